@@ -1,0 +1,10 @@
+//! Types that cross a network, their encodings, and field arithmetic. Nothing here holds a key.
+
+pub mod calendar;
+pub mod campus;
+pub mod codec;
+pub mod field;
+pub mod id;
+pub mod manifest;
+pub mod store;
+pub mod ticket;
