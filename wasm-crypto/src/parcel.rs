@@ -1,0 +1,74 @@
+//! Turns sealed tables into writes for each store. Shares are made a page at a time, as they are sent.
+
+use quest_wire::codec::append_words;
+use quest_wire::field::{self, GROUP_BYTES};
+use quest_wire::id::Token;
+use quest_wire::store::{TableId, Write};
+use rand::CryptoRng;
+
+use crate::keys::SealKey;
+use crate::seal::{Binding, sealed_len};
+use crate::shamir::Sharing;
+use crate::table::padded;
+
+const PAGE_ELEMENTS: usize = 1 << 18;
+const PAGE_BYTES: usize = PAGE_ELEMENTS / 4 * GROUP_BYTES;
+const PAGE_ROWS: usize = 4096;
+
+pub(crate) enum Content {
+    /// cQuest's rows, in order of token.
+    Rows { tokens: Vec<Token>, chunks: Vec<u8> },
+    /// Ciphertext: as it is for cQuest, and packed and shared for iQuest.
+    Bytes(Vec<u8>),
+    /// Zeros and ones, each of which is shared.
+    Bits(Vec<u8>),
+}
+
+/// One table on its way to the stores.
+pub struct Parcel {
+    pub(crate) table: TableId,
+    pub(crate) content: Content,
+}
+
+impl Parcel {
+    /// Seals a table that is fetched whole. Also gives its sealed size.
+    pub fn whole(key: SealKey, binding: Binding, value: Vec<u8>) -> (Self, u32) {
+        // Whole groups for iQuest, and whole words for a store's pages.
+        let len = padded(sealed_len(value.len())).next_multiple_of(4 * GROUP_BYTES);
+        let table = TableId { edition: binding.edition, table: binding.table };
+        (Self { table, content: Content::Bytes(key.seal(binding, &[], value, len)) }, len as u32)
+    }
+
+    pub fn pages(&self) -> usize {
+        match &self.content {
+            Content::Rows { tokens, .. } => tokens.len().div_ceil(PAGE_ROWS),
+            Content::Bytes(bytes) => bytes.len().div_ceil(PAGE_BYTES),
+            Content::Bits(bits) => bits.len().div_ceil(PAGE_ELEMENTS),
+        }
+    }
+
+    /// One write for each store, of about a mebibyte. With no `sharing` there is one store.
+    pub fn page(&self, number: usize, sharing: Option<Sharing>, rng: &mut impl CryptoRng) -> Vec<Write> {
+        fn nth<T>(all: &[T], size: usize, number: usize) -> &[T] {
+            all.chunks(size).nth(number).unwrap_or_default()
+        }
+        let table = self.table;
+        let page = |bytes| Write::Page { table, number: number as u32, bytes };
+        let secrets = match (&self.content, sharing) {
+            (Content::Rows { tokens, chunks }, _) => {
+                let chunks = nth(chunks, PAGE_ROWS * (chunks.len() / tokens.len()), number).to_vec();
+                return vec![Write::Rows { table, tokens: nth(tokens, PAGE_ROWS, number).to_vec(), chunks }];
+            }
+            (Content::Bytes(bytes), None) => return vec![page(nth(bytes, PAGE_BYTES, number).to_vec())],
+            (Content::Bytes(bytes), Some(_)) => field::pack(nth(bytes, PAGE_BYTES, number)),
+            (Content::Bits(bits), _) => nth(bits, PAGE_ELEMENTS, number).iter().map(|&bit| bit.into()).collect(),
+        };
+        let shares = sharing.expect("only a sharing scheme lays out bits").split(&secrets, rng);
+        let encode = |shares: Vec<u32>| {
+            let mut bytes = Vec::new();
+            append_words(&mut bytes, &shares);
+            page(bytes)
+        };
+        shares.into_iter().map(encode).collect()
+    }
+}

@@ -1,0 +1,110 @@
+//! Location and contact tracing.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use quest_wire::calendar::Date;
+use quest_wire::campus::SpaceId;
+use quest_wire::manifest::{Edition, Keyed};
+
+use super::Client;
+use super::contacts::{Contact, Finder};
+use crate::Error;
+use crate::fetch::{Network, Stores};
+use crate::grant::{CaseRequest, CellsRequest, Grantor, OpenedJourney};
+use crate::layout::{Class, Wanted};
+use crate::paper::Paper;
+use crate::record::Voucher;
+
+/// A day can be rebuilt between the case grant and the cell grant. The trace then starts again.
+const ATTEMPTS: usize = 4;
+
+/// Unbroken minutes that a case spent in a region on one day.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct CaseVisit {
+    /// The case's place among those traced.
+    pub case: usize,
+    pub date: Date,
+    pub region: SpaceId,
+    /// In minutes since 1970.
+    pub span: Range<i64>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Trace {
+    /// Those of the cases' days that have any data.
+    pub days: Vec<Edition>,
+    pub visits: Vec<CaseVisit>,
+    /// Longest overlap first. Empty if only places were asked for.
+    pub contacts: Vec<Contact>,
+}
+
+impl Trace {
+    /// The regions where any case was, and for how many distinct minutes. Longest first.
+    pub fn places(&self) -> Vec<(SpaceId, u32)> {
+        let mut visits: Vec<_> = self.visits.iter().collect();
+        visits.sort_unstable_by_key(|visit| visit.span.start);
+        let mut regions = BTreeMap::new();
+        for visit in visits {
+            let (minutes, until) = regions.entry(visit.region).or_insert((0, i64::MIN));
+            *minutes += (visit.span.end - visit.span.start.max(*until)).max(0) as u32;
+            *until = visit.span.end.max(*until);
+        }
+        let mut places: Vec<_> = regions.into_iter().map(|(region, (minutes, _))| (region, minutes)).collect();
+        places.sort_by_key(|&(_, minutes)| std::cmp::Reverse(minutes));
+        places
+    }
+}
+
+impl<G: Grantor, N: Network> Client<'_, G, N> {
+    /// Where the cases were and, given a window in minutes, who was near them.
+    pub async fn trace(&mut self, cases: &[Paper], window: Option<u32>) -> Result<Trace, Error> {
+        for _ in 1..ATTEMPTS {
+            match self.trace_once(cases, window).await {
+                Err(Error::Stale) => {}
+                outcome => return outcome,
+            }
+        }
+        self.trace_once(cases, window).await
+    }
+
+    async fn trace_once(&mut self, cases: &[Paper], window: Option<u32>) -> Result<Trace, Error> {
+        let grant = self.grantor.case(&CaseRequest { cases: cases.to_vec() }).await?;
+        let wanted: Vec<_> = (grant.days.iter())
+            .map(|day| Wanted {
+                edition: &day.edition,
+                table: Keyed::Journeys,
+                blocks: &day.blocks,
+                keys: day.journeys.iter().map(|journey| &journey.key).collect(),
+            })
+            .collect();
+        let (mut visits, mut journeys) = (Vec::new(), Vec::new());
+        let name = |day: usize, journey: usize| grant.days[day].journeys[journey].person.0;
+        let open = |day: usize, opened: Vec<Vec<u8>>| {
+            let (edition, keys) = (&grant.days[day].edition, &grant.days[day].journeys);
+            let (date, start) = (edition.day.date, edition.day.start);
+            for (key, voucher) in keys.iter().zip(opened.into_iter().map(Voucher)) {
+                for visit in voucher.journey()?.0 {
+                    let span = start + i64::from(visit.minutes.start)..start + i64::from(visit.minutes.end);
+                    let of = |&case| CaseVisit { case, date, region: visit.region, span: span.clone() };
+                    visits.extend(key.cases.iter().map(of));
+                }
+                journeys.push(OpenedJourney { date, edition: edition.id, person: key.person, voucher });
+            }
+            Ok(())
+        };
+        let mut stores = Stores::new(self.network, &grant.access, &mut self.report);
+        stores.look_up(&wanted, Class::of_subjects(grant.subjects), name, open).await?;
+        visits.sort_by_key(|visit| (visit.case, visit.span.start));
+
+        let mut contacts = Vec::new();
+        // The stores are asked for rosters even when there is no journey, or they would learn that.
+        if let Some(window) = window {
+            let cells = self.grantor.cells(&CellsRequest { cases: cases.to_vec(), window, journeys }).await?;
+            let mut finder = Finder::new(&visits, window, &cells.days);
+            self.rosters(&cells, |day, cell, roster| finder.read(day, cell, &roster)).await?;
+            contacts = finder.finish();
+        }
+        Ok(Trace { days: grant.days.into_iter().map(|day| day.edition).collect(), visits, contacts })
+    }
+}

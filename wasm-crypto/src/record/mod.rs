@@ -1,0 +1,13 @@
+//! What is inside the seals. Each record starts with its format version, and may end in zero padding.
+
+mod flow;
+mod grid;
+mod journey;
+mod roster;
+
+pub use flow::{Arrivals, EpochFlows, LOOKBACK_DAYS};
+pub use grid::Grid;
+pub use journey::{Journey, Visit, Voucher};
+pub use roster::{Cell, Minutes, Roster};
+
+const VERSION: u8 = 1;

@@ -1,0 +1,109 @@
+//! Shamir's secret sharing, for whole vectors at a time. Store `i`, counted from 0, has the point `i + 1`.
+
+use quest_wire::field::{self, P};
+use rand::{CryptoRng, RngExt};
+
+/// How a site spreads its shares.
+#[derive(Debug, Clone, Copy)]
+pub struct Sharing {
+    pub stores: usize,
+    /// The most stores that together learn nothing: the degree of every polynomial.
+    pub collusion: u8,
+}
+
+impl Sharing {
+    /// One vector of shares for each store, from fresh polynomials.
+    pub fn split(self, secrets: &[u32], rng: &mut impl CryptoRng) -> Vec<Vec<u32>> {
+        let mut shares = vec![secrets.to_vec(); self.stores];
+        let mut coefficients = vec![0; secrets.len()];
+        let mut powers = vec![1; self.stores];
+        for _ in 0..self.collusion {
+            fill_uniform(&mut coefficients, rng);
+            for ((shares, power), point) in shares.iter_mut().zip(&mut powers).zip(1..) {
+                *power = field::mul(*power, point);
+                let power = u64::from(*power);
+                for (share, &coefficient) in shares.iter_mut().zip(&coefficients) {
+                    *share = field::reduce(u64::from(*share) + power * u64::from(coefficient));
+                }
+            }
+        }
+        shares
+    }
+}
+
+fn fill_uniform(elements: &mut [u32], rng: &mut impl CryptoRng) {
+    rng.fill(elements);
+    for element in elements {
+        *element &= P;
+        // Of all 31-bit numbers, P alone is not an element.
+        while *element == P {
+            *element = rng.next_u32() & P;
+        }
+    }
+}
+
+/// A store's number, and its shares.
+pub type Shares<'a> = (u8, &'a [u32]);
+
+/// The secrets, if the polynomials' degree is less than the number of stores given.
+pub fn recover(shares: &[Shares]) -> Vec<u32> {
+    interpolate(shares, 0)
+}
+
+/// What `store` holds, if it agrees with those given.
+pub fn predict(shares: &[Shares], store: u8) -> Vec<u32> {
+    interpolate(shares, point(store))
+}
+
+fn point(store: u8) -> u32 {
+    u32::from(store) + 1
+}
+
+fn interpolate(shares: &[Shares], at: u32) -> Vec<u32> {
+    let lagrange = |store: u8| {
+        let others = shares.iter().filter(|(other, _)| *other != store).map(|&(other, _)| point(other));
+        let (above, below) = others.fold((1, 1), |(above, below), other| {
+            (field::mul(above, field::sub(at, other)), field::mul(below, field::sub(point(store), other)))
+        });
+        field::mul(above, field::inverse(below))
+    };
+    let mut values = vec![0; shares.first().map_or(0, |(_, shares)| shares.len())];
+    for group in shares.chunks(4) {
+        let weights = std::array::from_fn(|i| group.get(i).map_or(0, |&(store, _)| lagrange(store)));
+        field::accumulate(&mut values, weights, std::array::from_fn(|i| group[i % group.len()].1));
+    }
+    values
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+    use rand::SeedableRng;
+    use rand::rngs::ChaCha20Rng;
+
+    #[test]
+    fn the_papers_replies_interpolate_to_one() {
+        assert_eq!(recover(&[(0, &[78]), (1, &[279]), (2, &[604])]), [1]);
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn one_store_more_than_may_collude_recovers_the_secret(
+            secrets in prop::collection::vec(0..P, 8),
+            collusion in 1..6u8,
+            order in Just((0..9u8).collect::<Vec<_>>()).prop_shuffle(),
+            seed: [u8; 32],
+        ) {
+            let all = Sharing { stores: 9, collusion }.split(&secrets, &mut ChaCha20Rng::from_seed(seed));
+            let shares: Vec<Shares> = order.iter().map(|&store| (store, &all[usize::from(store)][..])).collect();
+            let enough = &shares[..=usize::from(collusion)];
+            prop_assert_eq!(&recover(enough), &secrets);
+            prop_assert_eq!(predict(enough, shares[8].0), shares[8].1);
+            prop_assert_ne!(&recover(&enough[1..]), &secrets);
+        }
+    }
+}

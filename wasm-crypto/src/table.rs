@@ -1,0 +1,110 @@
+//! Seals the values of a keyed table and cuts them into rows, the same way for every scheme.
+
+use std::ops::Range;
+
+use quest_wire::calendar::Date;
+use quest_wire::id::{EditionId, Seed, Token};
+use quest_wire::manifest::Keyed;
+use rand::{CryptoRng, RngExt};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::keys::{SealKey, TableKeys};
+use crate::seal::{Binding, sealed_len};
+
+const MIN_ROWS: usize = 64;
+
+/// Where a value's rows lie. Values are in order of their first token, so a place says nothing of a name.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub struct Place {
+    pub first: u32,
+    pub chunks: u32,
+}
+
+impl Place {
+    pub(crate) fn rows(self) -> Range<usize> {
+        self.first as usize..self.first as usize + self.chunks as usize
+    }
+}
+
+/// All that is needed to find and open one value, and of no use for any other.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+pub struct ValueKey {
+    pub seed: Seed,
+    pub seal: SealKey,
+    pub place: Place,
+}
+
+impl TableKeys {
+    pub fn value_key(&self, name: &[u8], place: Place) -> ValueKey {
+        ValueKey { seed: self.seed(name), seal: self.seal_key(name), place }
+    }
+}
+
+pub(crate) struct Value {
+    pub seed: Seed,
+    pub token: Token,
+    pub place: Place,
+}
+
+pub struct SealedTable {
+    pub(crate) edition: EditionId,
+    pub(crate) table: Keyed,
+    /// In the order of `rows`, padding included.
+    pub(crate) values: Vec<Value>,
+    pub(crate) rows: Vec<u8>,
+}
+
+pub(crate) fn first_token(seed: Seed) -> Token {
+    seed.tokens().next().expect("tokens never run out")
+}
+
+/// Rounds a size up to four significant bits, which hides the rest at a cost of an eighth at most.
+pub fn padded(size: usize) -> usize {
+    size.next_multiple_of(1 << size.max(1).ilog2().saturating_sub(3))
+}
+
+impl SealedTable {
+    /// Seals named values. Also gives their places, in the order in which they came.
+    pub fn seal<N: AsRef<[u8]>>(
+        keys: &TableKeys,
+        (edition, date, table): (EditionId, Date, Keyed),
+        named: impl Iterator<Item = (N, Vec<u8>)>,
+        rng: &mut impl CryptoRng,
+    ) -> (Self, Vec<Place>) {
+        let chunk = table.chunk_bytes();
+        let binding = Binding { edition, date, table: table.table() };
+        let mut sealed: Vec<(Seed, Vec<u8>)> = named
+            .map(|(name, value)| {
+                let (name, len) = (name.as_ref(), sealed_len(value.len()).next_multiple_of(chunk));
+                (keys.seed(name), keys.seal_key(name).seal(binding, name, value, len))
+            })
+            .collect();
+        let real_values = sealed.len();
+        let real_rows = sealed.iter().map(|(_, bytes)| bytes.len() / chunk).sum();
+        let all_rows = padded(real_rows).max(MIN_ROWS);
+        for _ in real_rows..all_rows {
+            let mut noise = vec![0; chunk];
+            rng.fill_bytes(&mut noise);
+            sealed.push((Seed(rng.random()), noise));
+        }
+
+        let mut order: Vec<(Token, usize)> = sealed.iter().map(|(seed, _)| first_token(*seed)).zip(0..).collect();
+        order.sort_unstable();
+        let mut places = vec![Place { first: 0, chunks: 0 }; sealed.len()];
+        let mut rows = Vec::with_capacity(all_rows * chunk);
+        let mut values = Vec::with_capacity(sealed.len());
+        for (token, index) in order {
+            let (seed, bytes) = &sealed[index];
+            places[index] = Place { first: (rows.len() / chunk) as u32, chunks: (bytes.len() / chunk) as u32 };
+            values.push(Value { seed: *seed, token, place: places[index] });
+            rows.extend(bytes);
+        }
+        places.truncate(real_values);
+        (Self { edition, table, values, rows }, places)
+    }
+
+    pub(crate) fn row_count(&self) -> usize {
+        self.rows.len() / self.table.chunk_bytes()
+    }
+}
