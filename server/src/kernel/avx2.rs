@@ -1,0 +1,56 @@
+//! [`field::accumulate`] in AVX2.
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+
+use quest_wire::field::{self, P};
+
+use super::Kernel;
+
+pub fn kernel() -> Option<Kernel> {
+    is_x86_feature_detected!("avx2").then_some(Kernel {
+        name: "AVX2",
+        // SAFETY: this kernel exists only on a processor that has AVX2.
+        accumulate: |sum, weights, rows| unsafe { accumulate(sum, weights, rows) },
+    })
+}
+
+#[target_feature(enable = "avx2")]
+fn accumulate(sum: &mut [u32], weights: [u32; 4], rows: [&[u32]; 4]) {
+    let (vectors, tail) = sum.as_chunks_mut::<8>();
+    let len = vectors.len();
+    let [a, b, c, d] = rows;
+    let (a, b) = (&a.as_chunks::<8>().0[..len], &b.as_chunks::<8>().0[..len]);
+    let (c, d) = (&c.as_chunks::<8>().0[..len], &d.as_chunks::<8>().0[..len]);
+    let weight = |i: usize| _mm256_set1_epi32(weights[i] as i32);
+    let (wa, wb, wc, wd) = (weight(0), weight(1), weight(2), weight(3));
+    for (i, vector) in vectors.iter_mut().enumerate() {
+        // The multiplier reads the even elements, so the odd ones are shifted down and summed apart.
+        let before = load(vector);
+        let mut even = _mm256_and_si256(before, _mm256_set1_epi64x(0xffff_ffff));
+        let mut odd = _mm256_srli_epi64::<32>(before);
+        for (row, weight) in [(load(&a[i]), wa), (load(&b[i]), wb), (load(&c[i]), wc), (load(&d[i]), wd)] {
+            even = _mm256_add_epi64(even, _mm256_mul_epu32(row, weight));
+            odd = _mm256_add_epi64(odd, _mm256_mul_epu32(_mm256_srli_epi64::<32>(row), weight));
+        }
+        let both = _mm256_or_si256(fold(fold(even)), _mm256_slli_epi64::<32>(fold(fold(odd))));
+        let settled = _mm256_min_epu32(both, _mm256_sub_epi32(both, _mm256_set1_epi32(P as i32)));
+        // SAFETY: `vector` is 32 writable bytes, and this store needs no alignment.
+        unsafe { _mm256_storeu_si256(vector.as_mut_ptr().cast(), settled) };
+    }
+    if !tail.is_empty() {
+        field::accumulate(tail, weights, rows.map(|row| &row[len * 8..]));
+    }
+}
+
+#[target_feature(enable = "avx2")]
+fn load(vector: &[u32; 8]) -> __m256i {
+    // SAFETY: `vector` is 32 readable bytes, and this load needs no alignment.
+    unsafe { _mm256_loadu_si256(vector.as_ptr().cast()) }
+}
+
+/// 2³¹ is 1 in the field, so the high bits of each sum can be added to its low 31.
+#[target_feature(enable = "avx2")]
+fn fold(wide: __m256i) -> __m256i {
+    _mm256_add_epi64(_mm256_and_si256(wide, _mm256_set1_epi64x(i64::from(P))), _mm256_srli_epi64::<31>(wide))
+}

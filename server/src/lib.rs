@@ -1,0 +1,11 @@
+//! The untrusted store. It keeps sealed rows or shares, and answers whoever holds a ticket from its gateway.
+//! It has no key, and no code that could open what it keeps.
+
+mod cache;
+mod database;
+mod http;
+pub mod kernel;
+mod store;
+
+pub use http::router;
+pub use store::{Error, Store};

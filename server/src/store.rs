@@ -1,0 +1,127 @@
+//! Answers queries and applies writes.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use futures_util::{StreamExt, TryStreamExt, stream};
+use quest_wire::codec::{Malformed, append_words};
+use quest_wire::id::Seed;
+use quest_wire::manifest::Table;
+use quest_wire::store::{Ask, MAX_REPLY_BYTES, TableId, UNARY_LEN, Write};
+use quest_wire::ticket::{Enrolment, Refusal};
+
+use crate::cache::{Cache, Words};
+use crate::database::Database;
+use crate::kernel::{self, Kernel};
+
+/// Asks in progress at once for one query: enough to load one table while another is scanned.
+const OVERLAP: usize = 3;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Ticket(#[from] Refusal),
+    #[error(transparent)]
+    Malformed(#[from] Malformed),
+    #[error("the reply would be over {} MiB", MAX_REPLY_BYTES >> 20)]
+    TooLarge,
+    #[error("this store does not hold all of that edition")]
+    Missing,
+    #[error("the store's database failed: {0}")]
+    Database(#[from] sqlx::Error),
+    #[error("the store is shutting down")]
+    Stopped(#[from] tokio::task::JoinError),
+}
+
+pub struct Store {
+    pub(crate) enrolment: Enrolment,
+    database: Database,
+    cache: Cache,
+}
+
+impl Store {
+    /// Opens the SQLite file, making or migrating it as needed.
+    pub async fn open(file: &Path, enrolment: Enrolment, cache_bytes: usize) -> Result<Self, Error> {
+        Ok(Self { enrolment, database: Database::open(file).await?, cache: Cache::new(cache_bytes) })
+    }
+
+    /// Waits for work in progress, and leaves the database as one file.
+    pub async fn close(&self) {
+        self.database.close().await;
+    }
+
+    pub(crate) async fn write(&self, writes: Vec<Write>) -> Result<(), Error> {
+        for write in &writes {
+            if let Write::Drop(edition) = write {
+                self.cache.forget(*edition);
+            }
+        }
+        Ok(self.database.write(writes).await?)
+    }
+
+    pub(crate) async fn query(&self, asks: Vec<Ask>) -> Result<Vec<u8>, Error> {
+        let len = asks.iter().map(Ask::answer_len).fold(0, u64::saturating_add);
+        if len > MAX_REPLY_BYTES as u64 {
+            return Err(Error::TooLarge);
+        }
+        let answers = stream::iter(asks).map(|ask| self.answer(ask)).buffered(OVERLAP);
+        let mut answers: Vec<_> = answers.try_collect().await?;
+        Ok(if answers.len() == 1 { answers.swap_remove(0) } else { answers.concat() })
+    }
+
+    async fn answer(&self, ask: Ask) -> Result<Vec<u8>, Error> {
+        let size = |count: u32, width: usize| u64::from(count) * width as u64;
+        match ask {
+            Ask::Rows { table, chunk_bytes, values } => self.rows(table, chunk_bytes as usize, &values).await,
+            Ask::Whole { table, bytes } => {
+                let words = self.paged(table, u64::from(bytes / 4)).await?;
+                compute(move || words).await
+            }
+            Ask::Scan { table, blocks, width, slots, selections } => {
+                let (width, slots) = (width as usize, slots as usize);
+                let blocks = self.paged(table, size(blocks, width)).await?;
+                compute(move || Arc::new(kernel::scan(Kernel::best(), &blocks, width, slots, &selections))).await
+            }
+            Ask::Match { table, digits, rows, width, lanes, patterns } => {
+                let (width, lanes) = (width as usize, lanes as usize);
+                let digits = self.paged(TableId { table: digits, ..table }, size(rows, UNARY_LEN)).await?;
+                let rows = self.paged(table, size(rows, width)).await?;
+                compute(move || Arc::new(kernel::matching(Kernel::best(), &digits, &rows, lanes, &patterns))).await
+            }
+        }
+    }
+
+    async fn rows(&self, table: TableId, chunk_bytes: usize, values: &[(Seed, u32)]) -> Result<Vec<u8>, Error> {
+        let tokens: Vec<_> = values.iter().flat_map(|(seed, chunks)| seed.tokens().take(*chunks as usize)).collect();
+        let found = self.database.chunks(table, &tokens).await?;
+        let mut answer = Vec::with_capacity(found.len() * chunk_bytes);
+        for token in &tokens {
+            answer.extend(found.get(token).filter(|chunk| chunk.len() == chunk_bytes).ok_or(Error::Missing)?);
+        }
+        Ok(answer)
+    }
+
+    /// A paged table, if all `len` words of it are here.
+    async fn paged(&self, table: TableId, len: u64) -> Result<Words, Error> {
+        let whole = |words: Words| if words.len() as u64 == len { Ok(words) } else { Err(Error::Missing) };
+        if let Some(words) = self.cache.get(table) {
+            return whole(words);
+        }
+        let words = whole(Arc::new(self.database.pages(table).await?))?;
+        // An archive is read once, to build the edition that replaces it.
+        if table.table != Table::Archive {
+            self.cache.insert(table, words.clone());
+        }
+        Ok(words)
+    }
+}
+
+/// Runs a kernel, and encodes its result, away from the threads that serve the network.
+async fn compute(kernel: impl FnOnce() -> Words + Send + 'static) -> Result<Vec<u8>, Error> {
+    let encode = || {
+        let mut bytes = Vec::new();
+        append_words(&mut bytes, &kernel());
+        bytes
+    };
+    Ok(tokio::task::spawn_blocking(encode).await?)
+}
