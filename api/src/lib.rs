@@ -1,0 +1,23 @@
+//! The gateway's routes and their JSON. The gateway serves these, the pages call them, and the OpenAPI
+//! description is made from them, so the three cannot drift apart.
+
+pub mod audit;
+pub mod campus;
+mod endpoint;
+pub mod grants;
+pub mod public;
+pub mod publishing;
+pub mod signup;
+pub mod sources;
+pub mod staff;
+pub mod tracing;
+
+pub use endpoint::{CSRF_HEADER, Endpoint, Method, Problem, Route, Upload, Who};
+
+/// Declares types that cross the network as JSON.
+macro_rules! json {
+    ($($item:item)*) => {
+        $(#[derive(Clone, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)] $item)*
+    };
+}
+use json;

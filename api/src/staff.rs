@@ -1,0 +1,119 @@
+//! Signing in, and the accounts of staff.
+
+use std::fmt;
+use std::str::FromStr;
+
+use quest_wire::id::SiteId;
+
+use crate::{Endpoint, Who, json};
+
+pub const MIN_PASSWORD: usize = 12;
+pub(crate) const ADMIN: Who = Who::Only(Role::Admin);
+pub(crate) const TRACER: Who = Who::Only(Role::Tracer);
+
+pub const SESSION: Endpoint<(), Session> =
+    Endpoint::get("/api/v1/session", Who::Anyone, "The site, and who is signed in").per_minute(6000);
+pub const SIGN_IN: Endpoint<Credentials, Staff> =
+    Endpoint::post("/api/v1/sign-in", Who::Anyone, "Sign in").per_minute(120);
+pub const SIGN_OUT: Endpoint<(), ()> = Endpoint::post("/api/v1/sign-out", Who::Staff, "Sign out");
+pub const ACCEPT: Endpoint<Acceptance, Staff> =
+    Endpoint::post("/api/v1/invitations/accept", Who::Anyone, "Choose a password with a one-time link's secret")
+        .per_minute(60);
+pub const CHANGE_PASSWORD: Endpoint<PasswordChange, ()> =
+    Endpoint::post("/api/v1/password", Who::Staff, "Change your password, and sign out elsewhere").per_minute(20);
+pub const ACCOUNTS: Endpoint<(), Vec<Account>> = Endpoint::get("/api/v1/accounts", ADMIN, "List the accounts of staff");
+pub const ADD_ACCOUNT: Endpoint<Roles, Invitation> = Endpoint::post("/api/v1/accounts/add", ADMIN, "Add an account");
+pub const SET_ROLES: Endpoint<Roles, ()> = Endpoint::post("/api/v1/accounts/roles", ADMIN, "Change an account's roles");
+pub const RESET_ACCOUNT: Endpoint<Named, Invitation> =
+    Endpoint::post("/api/v1/accounts/reset", ADMIN, "Void an account's password, and get a link to choose another");
+pub const REMOVE_ACCOUNT: Endpoint<Named, ()> = Endpoint::post("/api/v1/accounts/remove", ADMIN, "Remove an account");
+
+json! {
+    /// No role implies another, but each can see counts.
+    #[derive(Debug, Copy, Eq, PartialOrd, Ord)]
+    #[serde(rename_all = "lowercase")]
+    pub enum Role {
+        Admin,
+        Viewer,
+        Tracer,
+        Auditor,
+    }
+
+    pub struct Session {
+        pub site: SiteId,
+        pub name: String,
+        /// Whether this is the demo, whose campus and people are invented.
+        pub simulated: bool,
+        pub staff: Option<Staff>,
+    }
+
+    pub struct Staff {
+        pub name: String,
+        pub roles: Vec<Role>,
+        pub csrf: String,
+    }
+
+    pub struct Credentials {
+        pub name: String,
+        pub password: String,
+    }
+
+    pub struct Acceptance {
+        pub secret: String,
+        /// Chosen here by a site's first admin. Anyone else gives the name that they were invited under.
+        pub name: String,
+        pub password: String,
+    }
+
+    pub struct PasswordChange {
+        pub current: String,
+        pub new: String,
+    }
+
+    pub struct Account {
+        pub name: String,
+        pub roles: Vec<Role>,
+        pub has_password: bool,
+    }
+
+    pub struct Roles {
+        pub name: String,
+        pub roles: Vec<Role>,
+    }
+
+    pub struct Named {
+        pub name: String,
+    }
+
+    pub struct Invitation {
+        /// The path of a one-time link.
+        pub link: String,
+    }
+}
+
+impl Role {
+    pub const ALL: [Self; 4] = [Self::Admin, Self::Viewer, Self::Tracer, Self::Auditor];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Admin => "admin",
+            Self::Viewer => "viewer",
+            Self::Tracer => "tracer",
+            Self::Auditor => "auditor",
+        }
+    }
+}
+
+impl fmt::Display for Role {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl FromStr for Role {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        Self::ALL.into_iter().find(|role| role.name() == text).ok_or("use admin, viewer, tracer or auditor")
+    }
+}

@@ -1,0 +1,85 @@
+//! Which spaces each person visited on a day, from which later days' flows are made.
+
+use std::ops::Range;
+
+use quest_crypto::record::{Grid, LOOKBACK_DAYS};
+use quest_wire::campus::SpaceId;
+use quest_wire::codec::{Malformed, Put, Reader};
+use quest_wire::id::Handle;
+
+const VERSION: u8 = 1;
+
+#[derive(Default)]
+pub struct Visited {
+    /// In order of handle, each with their part of `spaces`, which is in order too.
+    people: Vec<(Handle, Range<usize>)>,
+    spaces: Vec<SpaceId>,
+}
+
+impl Visited {
+    pub(super) fn add(&mut self, person: Handle, spaces: impl Iterator<Item = SpaceId>) {
+        let start = self.spaces.len();
+        self.spaces.extend(spaces);
+        if self.spaces.len() > start {
+            self.people.push((person, start..self.spaces.len()));
+        }
+    }
+
+    pub fn encode(&self) -> Vec<u8> {
+        let (mut out, mut steps) = (vec![VERSION], Vec::new());
+        for (person, spaces) in &self.people {
+            steps.clear();
+            self.spaces[spaces.clone()].iter().fold(0, |last, &space| {
+                steps.put_number(space - last);
+                space
+            });
+            out.extend(person.0);
+            out.put_bytes(&steps);
+        }
+        out
+    }
+}
+
+/// Finds how many days ago each of a day's visitors was last in each space.
+pub struct Lookback<'a> {
+    day: &'a Visited,
+    /// For each of the day's `spaces`; 0 until an earlier visit is found.
+    days_ago: Vec<u8>,
+}
+
+impl<'a> Lookback<'a> {
+    pub fn new(day: &'a Visited) -> Self {
+        Self { day, days_ago: vec![0; day.spaces.len()] }
+    }
+
+    /// Takes an earlier day's encoded [`Visited`]. The nearest day must come first.
+    pub fn compare(&mut self, days_ago: u8, earlier: &[u8]) -> Result<(), Malformed> {
+        let (mut reader, mut people) = (Reader::versioned(earlier, VERSION)?, self.day.people.iter().peekable());
+        while reader.remaining() > 0 {
+            let (person, mut steps) = (Handle(reader.array()?), Reader::new(reader.bytes()?));
+            while people.next_if(|(other, _)| *other < person).is_some() {}
+            let Some((_, own)) = people.next_if(|(other, _)| *other == person) else { continue };
+            let (mut next, mut space) = (own.start, 0u32);
+            while steps.remaining() > 0 {
+                space = space.saturating_add(steps.number()?);
+                next += self.day.spaces[next..own.end].iter().take_while(|&&other| other < space).count();
+                if next < own.end && self.day.spaces[next] == space && self.days_ago[next] == 0 {
+                    self.days_ago[next] = days_ago;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The day's flows, for the spaces of its tally.
+    pub fn finish(self, tally: &Grid) -> Grid {
+        let spaces: Vec<SpaceId> = tally.rows().map(|(space, _)| space).collect();
+        let mut rows = vec![0; spaces.last().map_or(0, |&last| last as usize + 1)];
+        spaces.iter().enumerate().for_each(|(row, &space)| rows[space as usize] = row);
+        let mut flows = Grid::new(spaces, LOOKBACK_DAYS + 1);
+        for (&space, days_ago) in self.day.spaces.iter().zip(self.days_ago) {
+            flows.row_mut(rows[space as usize])[usize::from(days_ago)] += 1;
+        }
+        flows
+    }
+}
