@@ -4,17 +4,22 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use axum::Router;
-use axum::body::{Bytes, to_bytes};
+use axum::body::Bytes;
 use axum::extract::{Request, State};
 use axum::http::{HeaderValue, Method, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
-use quest_wire::codec::Malformed;
+use quest_service::http::{bearer, read_body};
 use quest_wire::store::{MAX_REQUEST_BYTES, QUERY_PATH, WRITE_PATH, decode_query, decode_writes};
 use quest_wire::ticket::Scope;
 use tower_http::cors::CorsLayer;
 
 use crate::{Error, Store};
+
+/// For the body, and then again for the answer.
+const PATIENCE: Duration = Duration::from_secs(300);
+/// Of each scope, from all holders of tickets together.
+const PER_MINUTE: u32 = 120_000;
 
 /// The routes of a store. Pages from `origin`, the gateway's, may query it from a browser.
 pub fn router(store: Arc<Store>, origin: Option<HeaderValue>) -> Router {
@@ -32,35 +37,38 @@ pub fn router(store: Arc<Store>, origin: Option<HeaderValue>) -> Router {
 
 async fn query(State(store): State<Arc<Store>>, request: Request) -> Result<Vec<u8>, Error> {
     let asks = decode_query(&admit(&store, request, Scope::Read).await?)?;
-    store.query(asks).await
+    tokio::time::timeout(PATIENCE, store.query(asks)).await.map_err(|_| Error::Busy)?
 }
 
 async fn write(State(store): State<Arc<Store>>, request: Request) -> Result<(), Error> {
     let writes = decode_writes(&admit(&store, request, Scope::Write).await?)?;
-    store.write(writes).await
+    tokio::time::timeout(PATIENCE, store.write(writes)).await.map_err(|_| Error::Busy)?
 }
 
 /// The request's body, which is not read until its ticket has been checked.
 async fn admit(store: &Store, request: Request, scope: Scope) -> Result<Bytes, Error> {
-    let authorization = request.headers().get(header::AUTHORIZATION).and_then(|value| value.to_str().ok());
-    let ticket = authorization.and_then(|value| value.strip_prefix("Bearer ")).unwrap_or_default();
     let now = SystemTime::UNIX_EPOCH.elapsed().map_or(i64::MAX, |since| since.as_secs() as i64);
-    store.enrolment.admit(ticket, scope, now)?;
-    let body = to_bytes(request.into_body(), MAX_REQUEST_BYTES).await;
-    Ok(body.map_err(|_| Malformed("the request is cut short, or over 64 MiB"))?)
+    store.enrolment.admit(bearer(request.headers()), scope, now)?;
+    if !store.limiter.admit(scope as u8, PER_MINUTE) {
+        return Err(Error::Busy);
+    }
+    Ok(read_body(request.into_body(), MAX_REQUEST_BYTES, PATIENCE).await?)
 }
 
 impl IntoResponse for Error {
     fn into_response(self) -> Response {
-        let status = match self {
+        let status = match &self {
             Self::Ticket(_) => StatusCode::UNAUTHORIZED,
+            Self::Body(bad) => bad.status(),
             Self::Malformed(_) | Self::TooLarge => StatusCode::BAD_REQUEST,
             Self::Missing => StatusCode::GONE,
-            Self::Database(_) | Self::Stopped(_) => {
-                tracing::error!("{self}");
-                StatusCode::INTERNAL_SERVER_ERROR
-            }
+            Self::Busy => StatusCode::TOO_MANY_REQUESTS,
+            Self::Full => StatusCode::INSUFFICIENT_STORAGE,
+            Self::Database(_) | Self::Stopped(_) | Self::TooNew | Self::Taken => StatusCode::INTERNAL_SERVER_ERROR,
         };
+        if status.is_server_error() {
+            tracing::error!("{self}");
+        }
         (status, self.to_string()).into_response()
     }
 }

@@ -3,9 +3,12 @@
 
 mod cache;
 mod database;
+mod error;
 mod http;
 pub mod kernel;
 mod store;
 
+pub use database::Address;
+pub use error::Error;
 pub use http::router;
-pub use store::{Error, Store};
+pub use store::Store;

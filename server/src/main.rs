@@ -2,50 +2,92 @@
 
 use std::net::SocketAddr;
 use std::path::PathBuf;
+use std::process::ExitCode;
 use std::sync::Arc;
 
-use anyhow::Context;
+use anyhow::{Context, Result, ensure};
 use axum::http::HeaderValue;
-use axum::serve::ListenerExt;
-use clap::Parser;
-use quest_store::Store;
+use clap::{CommandFactory, Parser};
+use quest_service::{Stop, http, logs, tls};
+use quest_store::{Address, Store};
 use quest_wire::ticket::Enrolment;
 
 /// Keeps sealed rows or shares for one Quest site. It holds no key.
 #[derive(Parser)]
-#[command(version)]
+#[command(name = "quest-store", version)]
 struct Options {
-    /// The SQLite file, which is made if it is missing
-    #[arg(long, value_name = "FILE")]
-    database: PathBuf,
+    /// An SQLite file, or a postgres:// or mysql:// URL
+    #[arg(
+        long,
+        value_name = "FILE|URL",
+        env = "QUEST_STORE_DATABASE",
+        hide_env_values = true,
+        required_unless_present = "completions"
+    )]
+    database: Option<Address>,
     /// This store's enrolment code, from `quest stores`
-    #[arg(long, value_name = "CODE")]
-    enrolment: Enrolment,
+    #[arg(long, value_name = "CODE", env = "QUEST_STORE_ENROLMENT", required_unless_present = "completions")]
+    enrolment: Option<Enrolment>,
     /// The address to listen on
-    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8471")]
+    #[arg(long, value_name = "ADDR", env = "QUEST_STORE_LISTEN", default_value = "127.0.0.1:8471")]
     listen: SocketAddr,
     /// The origin of the gateway's pages, such as https://quest.example.edu
-    #[arg(long, value_name = "URL")]
+    #[arg(long, value_name = "URL", env = "QUEST_STORE_ALLOW_ORIGIN")]
     allow_origin: Option<String>,
+    /// This store's certificate chain, in PEM
+    #[arg(long, value_name = "FILE", env = "QUEST_STORE_TLS_CERTIFICATE", requires = "tls_key")]
+    tls_certificate: Option<PathBuf>,
+    /// The certificate's private key, in PEM
+    #[arg(long, value_name = "FILE", env = "QUEST_STORE_TLS_KEY", requires = "tls_certificate")]
+    tls_key: Option<PathBuf>,
+    /// Serve without TLS off loopback, as behind a proxy that has it
+    #[arg(long, env = "QUEST_STORE_ALLOW_PLAIN_HTTP")]
+    allow_plain_http: bool,
     /// Memory for hot tables, in MiB
-    #[arg(long, value_name = "N", default_value_t = 1024)]
+    #[arg(long, value_name = "N", env = "QUEST_STORE_CACHE_MIB", default_value_t = 1024)]
     cache_mib: u32,
+    #[arg(long, value_name = "FORMAT", env = "QUEST_LOG_FORMAT", default_value = "text")]
+    log_format: logs::Format,
+    /// Print a shell's completions, and do nothing else
+    #[arg(long, value_name = "SHELL")]
+    completions: Option<clap_complete::Shell>,
 }
 
 #[tokio::main]
-async fn main() -> anyhow::Result<()> {
+async fn main() -> ExitCode {
     let options = Options::parse();
-    tracing_subscriber::fmt().with_writer(std::io::stderr).init();
+    if let Some(shell) = options.completions {
+        clap_complete::generate(shell, &mut Options::command(), "quest-store", &mut std::io::stdout());
+    } else if let Err(error) = serve(options).await {
+        eprintln!("error: {error:#}");
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
+}
+
+async fn serve(options: Options) -> Result<()> {
+    logs::start(options.log_format);
+    let tls = options
+        .tls_certificate
+        .zip(options.tls_key)
+        .map(|(chain, key)| tls::acceptor(&chain, &key, None))
+        .transpose()?;
+    ensure!(
+        tls.is_some() || options.listen.ip().is_loopback() || options.allow_plain_http,
+        "plain HTTP off loopback can be read on the way; give --tls-certificate and --tls-key, or --allow-plain-http"
+    );
     let origin = options.allow_origin.map(|origin| HeaderValue::from_str(origin.trim_end_matches('/'))).transpose();
     let origin = origin.context("--allow-origin must be a URL")?;
-    let store = Store::open(&options.database, options.enrolment, (options.cache_mib as usize) << 20).await;
-    let store = Arc::new(store.with_context(|| format!("cannot open {}", options.database.display()))?);
-    let listener = tokio::net::TcpListener::bind(options.listen).await;
-    let listener = listener.with_context(|| format!("cannot listen on {}", options.listen))?;
-    println!("Store listening on http://{}", listener.local_addr()?);
-    axum::serve(listener.tap_io(|stream| _ = stream.set_nodelay(true)), quest_store::router(store.clone(), origin))
-        .with_graceful_shutdown(async { _ = tokio::signal::ctrl_c().await })
-        .await?;
+    ensure!(
+        origin.as_ref().is_none_or(|origin| origin.as_bytes().starts_with(b"http")),
+        "--allow-origin must be one URL"
+    );
+    let (database, enrolment) = options.database.zip(options.enrolment).context("give --database and --enrolment")?;
+    let store = Store::open(&database, enrolment, (options.cache_mib as usize) << 20).await;
+    let store = Arc::new(store.context("cannot open the database")?);
+    let (listener, stop) = (http::listen(options.listen).await?, Stop::on_signal()?);
+    println!("Store listening on http{}://{}", if tls.is_some() { "s" } else { "" }, listener.local_addr()?);
+    http::serve(listener, tls, quest_store::router(store.clone(), origin), stop).await;
     store.close().await;
     Ok(())
 }

@@ -1,48 +1,38 @@
 //! Answers queries and applies writes.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use futures_util::{StreamExt, TryStreamExt, stream};
-use quest_wire::codec::{Malformed, append_words};
+use quest_service::limit::Limiter;
+use quest_wire::codec::append_words;
 use quest_wire::id::Seed;
 use quest_wire::manifest::Table;
 use quest_wire::store::{Ask, MAX_REPLY_BYTES, TableId, UNARY_LEN, Write};
-use quest_wire::ticket::{Enrolment, Refusal};
+use quest_wire::ticket::Enrolment;
 
+use crate::Error;
 use crate::cache::{Cache, Words};
-use crate::database::Database;
+use crate::database::{Address, Database};
 use crate::kernel::{self, Kernel};
 
 /// Asks in progress at once for one query: enough to load one table while another is scanned.
 const OVERLAP: usize = 3;
 
-#[derive(Debug, thiserror::Error)]
-pub enum Error {
-    #[error(transparent)]
-    Ticket(#[from] Refusal),
-    #[error(transparent)]
-    Malformed(#[from] Malformed),
-    #[error("the reply would be over {} MiB", MAX_REPLY_BYTES >> 20)]
-    TooLarge,
-    #[error("this store does not hold all of that edition")]
-    Missing,
-    #[error("the store's database failed: {0}")]
-    Database(#[from] sqlx::Error),
-    #[error("the store is shutting down")]
-    Stopped(#[from] tokio::task::JoinError),
-}
-
 pub struct Store {
     pub(crate) enrolment: Enrolment,
+    pub(crate) limiter: Limiter<u8>,
     database: Database,
     cache: Cache,
 }
 
 impl Store {
-    /// Opens the SQLite file, making or migrating it as needed.
-    pub async fn open(file: &Path, enrolment: Enrolment, cache_bytes: usize) -> Result<Self, Error> {
-        Ok(Self { enrolment, database: Database::open(file).await?, cache: Cache::new(cache_bytes) })
+    /// Opens the database, making or migrating its tables as needed.
+    pub async fn open(address: &Address, enrolment: Enrolment, cache_bytes: usize) -> Result<Self, Error> {
+        let (database, code) = (Database::open(address).await?, enrolment.to_string());
+        if database.claim(&code).await? != code {
+            return Err(Error::Taken);
+        }
+        Ok(Self { enrolment, limiter: Limiter::per_minute(), database, cache: Cache::new(cache_bytes) })
     }
 
     /// Waits for work in progress, and leaves the database as one file.

@@ -7,7 +7,7 @@ use axum::Router;
 use axum::body::{Body, to_bytes};
 use axum::http::{Request, StatusCode};
 use ed25519_dalek::{Signer, SigningKey};
-use quest_store::{Store, router};
+use quest_store::{Address, Store, router};
 use quest_wire::id::{EditionId, Seed};
 use quest_wire::manifest::Table;
 use quest_wire::store::{Ask, QUERY_PATH, TableId, WRITE_PATH, Write, encode_query, encode_writes};
@@ -26,7 +26,7 @@ impl Fixture {
     async fn new() -> Self {
         let (folder, gateway) = (tempfile::tempdir().unwrap(), SigningKey::from_bytes(&[3; 32]));
         let enrolment = Enrolment { gateway: gateway.verifying_key(), store: 0 };
-        let store = Store::open(&folder.path().join("store.db"), enrolment, 1 << 20).await.unwrap();
+        let store = Store::open(&Address::Sqlite(folder.path().join("store.db")), enrolment, 1 << 20).await.unwrap();
         Self { routes: router(Arc::new(store), None), gateway, _folder: folder }
     }
 

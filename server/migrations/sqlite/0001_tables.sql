@@ -1,3 +1,9 @@
+-- The one store that this database belongs to.
+CREATE TABLE enrolment (
+    one  SMALLINT PRIMARY KEY,
+    code TEXT NOT NULL
+);
+
 -- cQuest's journeys and rosters: chunks of one size, found by token.
 CREATE TABLE chunks (
     edition BIGINT NOT NULL,

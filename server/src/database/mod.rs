@@ -1,0 +1,134 @@
+//! The durable copy, in SQL that any of the engines accepts: inserts, deletes, and reads by primary key.
+
+mod connect;
+
+use std::collections::HashMap;
+
+use futures_util::TryStreamExt;
+use quest_wire::codec::words;
+use quest_wire::id::Token;
+use quest_wire::store::{TableId, Write};
+use sqlx::{MySqlPool, PgPool, QueryBuilder, Row, SqlitePool};
+
+pub use connect::Address;
+
+/// Rows per statement. Statements of one length are prepared once.
+const BATCH: usize = 256;
+
+pub enum Database {
+    Sqlite(SqlitePool),
+    Postgres(PgPool),
+    MySql(MySqlPool),
+}
+
+/// The same code, compiled for each engine.
+macro_rules! on_pool {
+    ($database:expr, |$pool:ident| $body:expr) => {
+        match $database {
+            Database::Sqlite($pool) => $body,
+            Database::Postgres($pool) => $body,
+            Database::MySql($pool) => $body,
+        }
+    };
+}
+use on_pool;
+
+fn builder<D: sqlx::Database>(_: &sqlx::Pool<D>, start: &'static str) -> QueryBuilder<D> {
+    QueryBuilder::new(start)
+}
+
+impl Database {
+    pub async fn close(&self) {
+        on_pool!(self, |pool| pool.close().await);
+    }
+
+    /// Ends an insert into a table that has `column`, so that a row that is already there stays as it is.
+    fn unless_present(&self, column: &str) -> String {
+        match self {
+            Self::MySql(_) => format!(" ON DUPLICATE KEY UPDATE {column} = {column}"),
+            _ => " ON CONFLICT DO NOTHING".into(),
+        }
+    }
+
+    /// The enrolment code of the first store to have used this database.
+    pub async fn claim(&self, code: &str) -> sqlx::Result<String> {
+        on_pool!(self, |pool| {
+            let mut insert = builder(pool, "INSERT INTO enrolment VALUES (1, ");
+            insert.push_bind(code).push(")").push(self.unless_present("one")).build().execute(pool).await?;
+            sqlx::query_scalar("SELECT code FROM enrolment").fetch_one(pool).await
+        })
+    }
+
+    /// Applies all of the writes, or none. Repeating one changes nothing.
+    pub async fn write(&self, writes: Vec<Write>) -> sqlx::Result<()> {
+        let end = self.unless_present("kind");
+        on_pool!(self, |pool| {
+            let mut transaction = pool.begin().await?;
+            for write in writes {
+                match write {
+                    Write::Page { table, number, bytes } => {
+                        let mut insert = builder(pool, "INSERT INTO pages VALUES (");
+                        let mut row = insert.separated(",");
+                        row.push_bind(table.edition.as_i64()).push_bind(table.table as i16);
+                        row.push_bind(number as i32).push_bind(bytes);
+                        insert.push(")").push(&end).build().execute(&mut *transaction).await?;
+                    }
+                    Write::Rows { table, tokens, chunks } => {
+                        let size = chunks.len() / tokens.len();
+                        for (tokens, chunks) in tokens.chunks(BATCH).zip(chunks.chunks(BATCH * size)) {
+                            let mut insert = builder(pool, "INSERT INTO chunks ");
+                            insert.push_values(tokens.iter().zip(chunks.chunks(size)), |mut row, (token, chunk)| {
+                                row.push_bind(table.edition.as_i64()).push_bind(table.table as i16);
+                                row.push_bind(&token.0[..]).push_bind(chunk);
+                            });
+                            insert.push(&end).build().execute(&mut *transaction).await?;
+                        }
+                    }
+                    Write::Drop(edition) => {
+                        for start in ["DELETE FROM chunks WHERE edition = ", "DELETE FROM pages WHERE edition = "] {
+                            builder(pool, start).push_bind(edition.as_i64()).build().execute(&mut *transaction).await?;
+                        }
+                    }
+                }
+            }
+            transaction.commit().await
+        })
+    }
+
+    /// A paged table, which is empty if the store does not have it.
+    pub async fn pages(&self, table: TableId) -> sqlx::Result<Vec<u32>> {
+        let mut all = Vec::new();
+        on_pool!(self, |pool| {
+            let mut select = builder(pool, "SELECT bytes FROM pages WHERE edition = ");
+            select.push_bind(table.edition.as_i64()).push(" AND kind = ").push_bind(table.table as i16);
+            let mut pages = select.push(" ORDER BY number").build().fetch(pool);
+            while let Some(page) = pages.try_next().await? {
+                all.extend(words(page.try_get(0)?));
+            }
+        });
+        all.shrink_to_fit();
+        Ok(all)
+    }
+
+    /// The chunks under those of the tokens that the table has.
+    pub async fn chunks(&self, table: TableId, tokens: &[Token]) -> sqlx::Result<HashMap<Token, Vec<u8>>> {
+        let mut found = HashMap::with_capacity(tokens.len());
+        on_pool!(self, |pool| {
+            let mut connection = pool.acquire().await?;
+            for batch in tokens.chunks(BATCH) {
+                let mut select = builder(pool, "SELECT token, chunk FROM chunks WHERE edition = ");
+                select.push_bind(table.edition.as_i64()).push(" AND kind = ").push_bind(table.table as i16);
+                let mut list = select.push(" AND token IN (").separated(",");
+                for token in batch.iter().cycle().take(batch.len().next_power_of_two()) {
+                    list.push_bind(&token.0[..]);
+                }
+                for row in select.push(")").build().fetch_all(&mut *connection).await? {
+                    if let Ok(token) = row.try_get::<&[u8], _>(0)?.try_into() {
+                        found.insert(Token(token), row.try_get(1)?);
+                    }
+                }
+            }
+        });
+        Ok(found)
+    }
+}

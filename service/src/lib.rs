@@ -1,0 +1,9 @@
+//! What Quest's services have in common. Nothing here holds a key of the protocol.
+
+pub mod http;
+pub mod limit;
+pub mod logs;
+mod stop;
+pub mod tls;
+
+pub use stop::Stop;

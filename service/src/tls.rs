@@ -1,0 +1,61 @@
+//! TLS settings, from PEM files.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use rustls::crypto::CryptoProvider;
+use rustls::pki_types::pem::PemObject;
+use rustls::pki_types::{CertificateDer, PrivateKeyDer};
+use rustls::server::WebPkiClientVerifier;
+use rustls::{ClientConfig, RootCertStore, ServerConfig};
+pub use tokio_rustls::TlsAcceptor as Acceptor;
+
+#[allow(deprecated, reason = "ring has no post-quantum key exchange, but it is what the SQL, mail and SSH clients use")]
+fn provider() -> Arc<CryptoProvider> {
+    Arc::new(rustls::crypto::ring::default_provider())
+}
+
+/// Chooses the same cryptography for the libraries that make their own TLS settings.
+pub fn install() {
+    _ = Arc::unwrap_or_clone(provider()).install_default();
+}
+
+fn certificates(file: &Path) -> Result<Vec<CertificateDer<'static>>> {
+    let read = CertificateDer::pem_file_iter(file).and_then(Iterator::collect::<Result<Vec<_>, _>>);
+    let certificates = read.with_context(|| format!("cannot read {}", file.display()))?;
+    ensure!(!certificates.is_empty(), "{} holds no certificate in PEM", file.display());
+    Ok(certificates)
+}
+
+fn roots(authority: Option<&Path>) -> Result<RootCertStore> {
+    let mut roots = RootCertStore::empty();
+    roots.add_parsable_certificates(match authority {
+        Some(file) => certificates(file)?,
+        None => rustls_native_certs::load_native_certs().certs,
+    });
+    Ok(roots)
+}
+
+/// With `clients`, every client needs a certificate from that authority.
+pub fn acceptor(certificate: &Path, key: &Path, clients: Option<&Path>) -> Result<Acceptor> {
+    // The parser's own message could quote the key.
+    let private = PrivateKeyDer::from_pem_file(key).ok();
+    let private = private.with_context(|| format!("cannot read a private key in PEM from {}", key.display()))?;
+    let verifier = match clients {
+        Some(_) => WebPkiClientVerifier::builder_with_provider(Arc::new(roots(clients)?), provider()).build()?,
+        None => WebPkiClientVerifier::no_client_auth(),
+    };
+    let config = ServerConfig::builder_with_provider(provider())
+        .with_safe_default_protocol_versions()?
+        .with_client_cert_verifier(verifier)
+        .with_single_cert(certificates(certificate)?, private);
+    let config = config.with_context(|| format!("{} does not go with {}", key.display(), certificate.display()))?;
+    Ok(Arc::new(config).into())
+}
+
+/// Trusts `authority` alone, or with none, the system's authorities.
+pub fn client(authority: Option<&Path>) -> Result<Arc<ClientConfig>> {
+    let builder = ClientConfig::builder_with_provider(provider()).with_safe_default_protocol_versions()?;
+    Ok(Arc::new(builder.with_root_certificates(roots(authority)?).with_no_client_auth()))
+}
