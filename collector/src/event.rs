@@ -2,7 +2,7 @@
 
 use std::net::IpAddr;
 
-use crate::identity::{Account, DeviceId};
+use crate::identity::{Account, DeviceId, canonical, parse_mac};
 
 /// Times are microseconds since 1970, and lengths of time are microseconds.
 pub type Micros = i64;
@@ -33,6 +33,8 @@ pub struct Event {
     pub radio: Option<String>,
     pub account: Option<Account>,
     pub address: Option<IpAddr>,
+    /// Used only to leave a network out.
+    pub ssid: Option<String>,
 }
 
 impl Event {
@@ -47,5 +49,46 @@ impl Event {
         } else {
             None
         }
+    }
+}
+
+/// A stay's timeout, such as `30m`, `8h` or `0`.
+pub fn parse_timeout(text: &str) -> Result<Micros, &'static str> {
+    let length = if text.trim() == "0" { Ok(jiff::SignedDuration::ZERO) } else { text.trim().parse() };
+    let micros = length.ok().and_then(|length| Micros::try_from(length.as_micros()).ok());
+    micros.filter(|micros| (0..=MAX_TIMEOUT).contains(micros)).ok_or("use a length from 0 to 24h, such as 30m or 8h")
+}
+
+pub(crate) fn non_empty(text: &str) -> Option<String> {
+    (!text.is_empty()).then(|| text.to_owned())
+}
+
+/// What a controller says, still in its own words. What it does not say is empty.
+#[derive(Default)]
+pub(crate) struct Report<'a> {
+    pub joins: bool,
+    pub mac: &'a str,
+    pub ap: &'a str,
+    pub radio: &'a str,
+    pub account: &'a str,
+    pub address: &'a str,
+    pub ssid: &'a str,
+}
+
+impl Report<'_> {
+    pub fn event(&self, time: Micros, timeout: Option<Micros>) -> Result<Event, &'static str> {
+        if self.ap.contains('\u{fffd}') || self.account.contains('\u{fffd}') {
+            return Err(crate::text::NOT_UTF8);
+        }
+        Ok(Event {
+            time,
+            device: parse_mac(self.mac).and(DeviceId::new(self.mac)).ok_or("the client's MAC is missing or damaged")?,
+            kind: if self.joins { Kind::Join { timeout: timeout.unwrap_or(TIMEOUT_WITH_LEAVES) } } else { Kind::Leave },
+            ap: non_empty(self.ap.trim()),
+            radio: non_empty(&canonical(self.radio)),
+            account: Account::new(self.account),
+            address: self.address.parse().ok().filter(|address: &IpAddr| !address.is_unspecified()),
+            ssid: non_empty(self.ssid),
+        })
     }
 }

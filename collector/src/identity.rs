@@ -36,6 +36,11 @@ pub fn canonical(text: &str) -> String {
     mac.map(spell).as_flattened()[1..].iter().map(|&byte| char::from(byte)).collect()
 }
 
+/// Whether a spreadsheet has taken a name for a number, and lost digits of it.
+pub(crate) fn is_rounded(name: &str) -> bool {
+    name.contains("E+") && name.replace(',', ".").parse::<f64>().is_ok()
+}
+
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct DeviceId(String);
 

@@ -8,6 +8,8 @@ use jiff::tz::TimeZone;
 
 use crate::Error;
 use crate::event::{Event, Micros};
+use crate::json::{self, Records};
+use crate::radius::detail::{self, Detail};
 use crate::syslog::{self, Log};
 use crate::table::Mapping;
 use crate::table::events::EventTable;
@@ -17,14 +19,33 @@ use crate::time::{BadTime, Clock};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Format {
     Table,
-    Aruba,
+    /// Each line's vendor is told from the line.
+    Syslog,
+    /// JSON Lines, or one document. A record is an event, or the body of a Mist webhook.
+    Json,
+    /// A FreeRADIUS detail file.
+    Radius,
 }
 
 impl Format {
     pub fn name(self) -> &'static str {
         match self {
             Self::Table => "table",
-            Self::Aruba => "aruba",
+            Self::Syslog => "syslog",
+            Self::Json => "jsonl",
+            Self::Radius => "radius",
+        }
+    }
+
+    fn of(head: &str) -> Self {
+        if json::is_json(head) {
+            Self::Json
+        } else if detail::is_detail(head) {
+            Self::Radius
+        } else if syslog::is_log(head) {
+            Self::Syslog
+        } else {
+            Self::Table
         }
     }
 }
@@ -33,10 +54,12 @@ impl FromStr for Format {
     type Err = &'static str;
 
     fn from_str(name: &str) -> Result<Self, Self::Err> {
-        match name.to_ascii_lowercase().as_str() {
-            "table" | "csv" | "tsv" => Ok(Self::Table),
-            "aruba" | "aruba-syslog" | "syslog" => Ok(Self::Aruba),
-            _ => Err("use table or aruba"),
+        match name.to_ascii_lowercase().trim_end_matches("-syslog") {
+            "table" | "csv" | "tsv" | "xlsx" => Ok(Self::Table),
+            "syslog" | "aruba" | "cisco" | "meraki" | "unifi" | "hostapd" | "openwrt" | "ruckus" => Ok(Self::Syslog),
+            "jsonl" | "json" | "ndjson" | "mist" => Ok(Self::Json),
+            "radius" | "freeradius" | "detail" => Ok(Self::Radius),
+            _ => Err("use table, syslog, jsonl or radius, or a vendor's name"),
         }
     }
 }
@@ -71,7 +94,17 @@ pub enum Outcome {
     Rejected(&'static str),
 }
 
-/// A line that is not empty, and what became of it.
+impl From<Result<Option<Event>, &'static str>> for Outcome {
+    fn from(parsed: Result<Option<Event>, &'static str>) -> Self {
+        match parsed {
+            Ok(Some(event)) => event.flaw().map_or(Self::Event(event), Self::Rejected),
+            Ok(None) => Self::Other,
+            Err(reason) => Self::Rejected(reason),
+        }
+    }
+}
+
+/// A line that is not empty, and what became of it. A line of JSON can give several.
 pub struct Line {
     pub number: u64,
     pub outcome: Outcome,
@@ -102,8 +135,7 @@ impl From<BadTime> for Refusal {
 impl Line {
     pub(crate) fn new(number: u64, parsed: Result<Option<Event>, Refusal>) -> Result<Self, Error> {
         let outcome = match parsed {
-            Ok(Some(event)) => event.flaw().map_or(Outcome::Event(event), Outcome::Rejected),
-            Ok(None) => Outcome::Other,
+            Ok(event) => Ok(event).into(),
             Err(Refusal::Line(reason)) => Outcome::Rejected(reason),
             Err(Refusal::File(message)) => return Err(Error::Line(number, message)),
         };
@@ -111,42 +143,43 @@ impl Line {
     }
 }
 
-pub struct EventReader<'a>(Source<'a>);
+/// One format's way through a file.
+pub(crate) trait Lines: Send {
+    fn next_line(&mut self) -> Result<Option<Line>, Error>;
 
-enum Source<'a> {
-    Table(Box<EventTable<'a>>),
-    Log(Box<Log<'a>>),
+    fn unused_columns(&self) -> Vec<&str> {
+        Vec::new()
+    }
+}
+
+pub struct EventReader<'a> {
+    format: Format,
+    lines: Box<dyn Lines + 'a>,
 }
 
 impl<'a> EventReader<'a> {
     pub fn open(input: impl Read + Send + 'a, options: &Options) -> Result<Self, Error> {
         let text = Text::open(input, options.encoding)?;
-        let detected = || if syslog::is_log(&text.head) { Format::Aruba } else { Format::Table };
-        Ok(Self(match options.format.unwrap_or_else(detected) {
-            Format::Table => Source::Table(Box::new(EventTable::open(text, options)?)),
-            Format::Aruba => Source::Log(Box::new(Log::new(text, options))),
-        }))
+        let format = options.format.unwrap_or_else(|| Format::of(&text.head));
+        let lines: Box<dyn Lines> = match format {
+            Format::Table => Box::new(EventTable::open(text, options)?),
+            Format::Syslog => Box::new(Log::new(text, options)),
+            Format::Json => Box::new(Records::open(text, options)?),
+            Format::Radius => Box::new(Detail::new(text, options)),
+        };
+        Ok(Self { format, lines })
     }
 
     pub fn format(&self) -> Format {
-        match self.0 {
-            Source::Table(_) => Format::Table,
-            Source::Log(_) => Format::Aruba,
-        }
+        self.format
     }
 
     /// The names of a table's columns that are not read.
     pub fn unused_columns(&self) -> Vec<&str> {
-        match &self.0 {
-            Source::Table(events) => events.table.unused(),
-            Source::Log(_) => Vec::new(),
-        }
+        self.lines.unused_columns()
     }
 
     pub fn next_line(&mut self) -> Result<Option<Line>, Error> {
-        match &mut self.0 {
-            Source::Table(events) => events.next_line(),
-            Source::Log(log) => log.next_line(),
-        }
+        self.lines.next_line()
     }
 }

@@ -1,5 +1,6 @@
 //! The one place where bytes become text: encodings, byte-order marks and line ends.
 
+use std::borrow::Cow;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 pub use encoding_rs::Encoding;
@@ -28,10 +29,21 @@ impl<'a> Text<'a> {
     /// A byte-order mark overrules `encoding`. With neither, bytes pass as they are, so that a reader can
     /// tell which line is not UTF-8.
     pub fn open(input: impl Read + Send + 'a, encoding: Option<&'static Encoding>) -> Result<Self, Error> {
+        let (start, input) = peek(input, 4)?;
+        let (input, encoding): (Box<dyn Read + Send + 'a>, _) = match start[..] {
+            [0x1f, 0x8b, ..] => (Box::new(flate2::read::MultiGzDecoder::new(input)), encoding),
+            [b'P', b'K', 3, 4] => (Box::new(Cursor::new(crate::workbook::to_csv(input)?)), None),
+            _ => (Box::new(input), encoding),
+        };
         let (start, input) = peek(input, 512)?;
         let encoding = match start[..] {
-            [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => return unreadable("a workbook or an archive"),
-            [0x1f, 0x8b, ..] => return unreadable("compressed"),
+            [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+                return unreadable("an old or protected workbook, or an archive");
+            }
+            [0x1f, 0x8b, ..]
+            | [0x28, 0xb5, 0x2f, 0xfd, ..]
+            | [0xfd, b'7', b'z', ..]
+            | [b'B', b'Z', b'h', b'1'..=b'9', b'1', ..] => return unreadable("compressed twice, or not with gzip"),
             [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => return unreadable("in UTF-32"),
             [1..=0x7f, 0, _, 0, ..] => Some(encoding_rs::UTF_16LE),
             [0, 1..=0x7f, 0, _, ..] => Some(encoding_rs::UTF_16BE),
@@ -42,6 +54,53 @@ impl<'a> Text<'a> {
         let (head, all) = peek(LineEnds { inner: decoded, last: b'\n', line_len: 0 }, HEAD_BYTES)?;
         let head = String::from_utf8_lossy(&head).into_owned();
         Ok(Self { head, all: Box::new(BufReader::with_capacity(1 << 16, all)) })
+    }
+}
+
+impl<'a> Text<'a> {
+    /// For a file that is read whole, and may have come compressed from someone else.
+    pub fn open_within(
+        input: impl Read + Send + 'a,
+        encoding: Option<&'static Encoding>,
+        most_bytes: u64,
+    ) -> Result<Self, Error> {
+        let (text, mut bytes) = (Self::open(input, encoding)?, Vec::new());
+        if text.all.take(most_bytes + 1).read_to_end(&mut bytes)? as u64 > most_bytes {
+            return Err(Error::File(format!("the file holds over {} MiB of text", most_bytes >> 20)));
+        }
+        Ok(Self { head: text.head, all: Box::new(Cursor::new(bytes)) })
+    }
+
+    pub fn into_string(mut self) -> Result<String, Error> {
+        let mut bytes = Vec::new();
+        self.all.read_to_end(&mut bytes)?;
+        String::from_utf8(bytes).map_err(|_| Error::File("this is not UTF-8; save the file as UTF-8".into()))
+    }
+
+    pub(crate) fn lines(self) -> LineReader<'a> {
+        LineReader { all: self.all, buffer: Vec::new(), number: 0 }
+    }
+}
+
+pub(crate) struct LineReader<'a> {
+    all: Box<dyn BufRead + Send + 'a>,
+    buffer: Vec<u8>,
+    number: u64,
+}
+
+impl LineReader<'_> {
+    /// The next line that is not empty, and its number. It is owned only if it was not UTF-8.
+    pub fn next(&mut self) -> Result<Option<(u64, Cow<'_, str>)>, Error> {
+        loop {
+            self.buffer.clear();
+            if self.all.read_until(b'\n', &mut self.buffer)? == 0 {
+                return Ok(None);
+            }
+            self.number += 1;
+            if self.buffer[0].is_ascii_graphic() || !trim(&String::from_utf8_lossy(&self.buffer)).is_empty() {
+                return Ok(Some((self.number, String::from_utf8_lossy(&self.buffer))));
+            }
+        }
     }
 }
 

@@ -57,6 +57,39 @@ pub struct Clock {
     pub date_order: Option<DateOrder>,
     pub repeated_hour: Option<RepeatedHour>,
     latest: Option<Micros>,
+    /// When a live message arrived. Of a repeated hour's two readings, the nearer is then meant.
+    pub(crate) arrival: Option<Micros>,
+}
+
+impl std::str::FromStr for DateOrder {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text {
+            "dmy" => Ok(Self::DayFirst),
+            "mdy" => Ok(Self::MonthFirst),
+            _ => Err("use dmy or mdy"),
+        }
+    }
+}
+
+impl std::str::FromStr for RepeatedHour {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text {
+            "first" => Ok(Self::First),
+            "second" => Ok(Self::Second),
+            "in-order" => Ok(Self::InOrder),
+            _ => Err("use first, second or in-order"),
+        }
+    }
+}
+
+/// A date, without the time of day that a spreadsheet gives every date.
+pub(crate) fn without_midnight(date: &str) -> &str {
+    let cut = |end| date.strip_suffix(end).and_then(|date: &str| date.strip_suffix([' ', 'T']));
+    ["00:00:00.000", "00:00:00", "00:00", "0:00"].into_iter().find_map(cut).unwrap_or(date)
 }
 
 /// A month's number from its English name, whole or cut to three letters or more.
@@ -89,7 +122,13 @@ fn fraction_of(text: &str, unit: i64) -> Option<i64> {
 
 impl Clock {
     pub fn new(zone: TimeZone) -> Self {
-        Self { zone, date_order: None, repeated_hour: None, latest: None }
+        Self { zone, date_order: None, repeated_hour: None, latest: None, arrival: None }
+    }
+
+    /// A date with no time of day.
+    pub(crate) fn read_day(&mut self, text: &str) -> Result<Date, BadTime> {
+        let text = without_midnight(text);
+        text.parse().or_else(|_| self.read_date(text))
     }
 
     pub fn read(&mut self, text: &str) -> Result<Micros, BadTime> {
@@ -225,6 +264,8 @@ impl Clock {
                 return Err(BadTime::Unreadable("the clocks skipped this time; check --time-zone"));
             }
             AmbiguousOffset::Fold { before, after } => match self.repeated_hour {
+                _ if self.arrival > Some(at(before)?.midpoint(at(after)?)) => at(after)?,
+                _ if self.arrival.is_some() => at(before)?,
                 Some(RepeatedHour::First) => at(before)?,
                 Some(RepeatedHour::Second) => at(after)?,
                 // Controllers' clocks differ by minutes, so a small step back is not the change.

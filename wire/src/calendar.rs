@@ -93,6 +93,11 @@ impl Day {
         self.change.filter(|&(from, _)| minute >= from).map_or(self.offset, |(_, offset)| offset)
     }
 
+    /// The first epoch that starts when the clock shows `HH:MM`.
+    pub fn epoch_at(&self, clock: &str) -> Option<u32> {
+        (0..self.epochs()).find(|epoch| self.clock(epoch * self.epoch_minutes) == clock)
+    }
+
     /// What a clock on campus shows at a minute of this day, as `HH:MM`.
     pub fn clock(&self, minute: u32) -> String {
         if minute >= self.minutes {

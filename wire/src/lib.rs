@@ -6,5 +6,6 @@ pub mod codec;
 pub mod field;
 pub mod id;
 pub mod manifest;
+pub mod source;
 pub mod store;
 pub mod ticket;

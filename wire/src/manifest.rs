@@ -157,6 +157,11 @@ pub struct Edition {
 }
 
 impl Edition {
+    /// Whether an epoch had begun, and any source reported in it.
+    pub fn has_data(&self, epoch: u32) -> bool {
+        epoch * self.day.epoch_minutes < self.through && !self.silent.contains(&epoch)
+    }
+
     pub fn shape(&self, table: Keyed) -> Shape {
         match table {
             Keyed::Journeys => self.journeys,

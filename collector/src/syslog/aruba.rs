@@ -1,31 +1,37 @@
 //! ArubaOS controllers and access points.
 
-use super::{Report, field};
+use super::{DAMAGED, Emit, Parsed, Vendor, between};
+use crate::event::Report;
 use crate::identity::parse_mac;
 use crate::time::digits;
 
-const DAMAGED: &str = "the message lacks its client or access point";
+pub(super) const VENDOR: Vendor = Vendor { find, read };
 
-/// The header, the six-digit code, and the rest.
-pub fn split(line: &str) -> Option<(&str, u32, &str)> {
-    line.match_indices('<').find_map(|(at, _)| {
-        let (code, body) = line[at + 1..].split_at_checked(6)?;
-        let (code, body) = (digits(code)?, body.strip_prefix("> ")?);
-        Some((&line[..at], code, body))
-    })
+/// The number in a leading `<123456> `.
+fn code(message: &str) -> Option<u32> {
+    message.get(7..)?.starts_with("> ").then(|| digits(message.get(1..7)?))?
 }
 
-pub fn report(code: u32, body: &str) -> Result<Option<Report<'_>>, &'static str> {
-    let report = match code {
-        501_100 => located(body, true),
-        501_080 | 501_102 | 501_105 | 501_106 | 501_114 => located(body, false),
-        522_035 | 522_036 => station(body, code == 522_035),
-        522_008 => authenticated(body),
+fn find(line: &str) -> Option<usize> {
+    line.match_indices('<').map(|(at, _)| at).find(|&at| code(&line[at..]).is_some())
+}
+
+fn read(_: &str, message: &str, emit: Emit) -> Parsed {
+    let report = match code(message) {
+        Some(501_100) => located(message, true),
+        Some(501_080 | 501_102 | 501_105 | 501_106 | 501_114) => located(message, false),
+        Some(code @ (522_035 | 522_036)) => station(message, code == 522_035),
+        Some(522_008) => authenticated(message),
         _ => return Ok(None),
     };
     let report = report.filter(|report| !report.ap.is_empty()).ok_or(DAMAGED)?;
     // Wired and VPN users are authenticated too.
-    Ok(Some(report).filter(|report| report.ap != "N/A"))
+    if report.ap == "N/A" { Ok(None) } else { emit(report, None) }
+}
+
+/// The value of `key=value` in a list separated by spaces or commas.
+fn field<'a>(body: &'a str, key: &str) -> Option<&'a str> {
+    body.split([' ', ',']).find_map(|word| word.strip_prefix(key)?.strip_prefix('='))
 }
 
 /// `… MAC: [Ageout ]AP ip-bssid-name …`
@@ -34,21 +40,23 @@ fn located(body: &str, joins: bool) -> Option<Report<'_>> {
     let mac = words.find_map(|word| word.strip_suffix(':').filter(|mac| mac.len() == 17))?;
     let location = words.skip_while(|&word| word != "AP").nth(1)?;
     let (_address, rest) = location.split_once('-')?;
-    let (bssid, name) = rest.split_at_checked(17)?;
-    parse_mac(bssid)?;
-    Some(Report { joins, mac, ap: name.strip_prefix('-')?, radio: Some(bssid), ..Report::default() })
+    let (radio, name) = rest.split_at_checked(17)?;
+    parse_mac(radio)?;
+    Some(Report { joins, mac, ap: name.strip_prefix('-')?, radio, ..Report::default() })
 }
 
 fn station(body: &str, joins: bool) -> Option<Report<'_>> {
     // The network's name comes before the access point's, and may hold anything.
     let ap = body.rsplit_once(" AP-name=")?.1.split(' ').next()?;
-    Some(Report { joins, mac: field(body, "MAC")?, ap, radio: field(body, "BSSID"), ..Report::default() })
+    let [radio, ssid] = [field(body, "BSSID"), between(body, " ESSID=", " VLAN=")].map(Option::unwrap_or_default);
+    Some(Report { joins, mac: field(body, "MAC")?, ap, radio, ssid, ..Report::default() })
 }
 
 fn authenticated(body: &str) -> Option<Report<'_>> {
     // The user chooses the name, and could put "MAC=" in it. The controller's own field is the last.
     let (_, after) = body.split_once("username=")?;
     let (account, rest) = after.split_at(after.rfind(" MAC=")?);
-    let (mac, ap) = (field(rest, "MAC")?, field(rest, "AP")?);
-    Some(Report { joins: true, mac, ap, account: Some(account), address: field(rest, "IP"), radio: None })
+    let (mac, ap, address) = (field(rest, "MAC")?, field(rest, "AP")?, field(rest, "IP").unwrap_or_default());
+    let ssid = between(rest, " SSID=", " AAA profile=").or(field(rest, "SSID")).unwrap_or_default();
+    Some(Report { joins: true, mac, ap, account, address, ssid, radio: "" })
 }

@@ -10,7 +10,7 @@ use crate::time::{Clock, digits, month, time_of_day};
 
 enum Stamp<'a> {
     Iso(&'a str),
-    Bsd { year: Option<i16>, month: i8, day: i8, time: Time },
+    Bsd { year: Option<i16>, month: i8, day: i8, time: Time, is_utc: bool },
 }
 
 /// The stamp that starts at the first of `words`.
@@ -27,7 +27,9 @@ fn stamp<'a>(words: &[&'a str]) -> Option<Stamp<'a>> {
         Some(year) => (Some(year), word(3)?),
         None => (year(3), word(2)?),
     };
-    Some(Stamp::Bsd { year, month, day, time: time_of_day(time)? })
+    // Cisco writes a zone's abbreviation, with a colon. Only UTC means one thing everywhere.
+    let is_utc = words.iter().skip(3).take(2).any(|&word| word == "UTC:");
+    Some(Stamp::Bsd { year, month, day, time: time_of_day(time)?, is_utc })
 }
 
 /// The last stamp is the sender's own, since relays add theirs in front.
@@ -36,14 +38,22 @@ fn last_stamp(header: &str) -> Option<Stamp<'_>> {
     (0..words.len()).rev().find_map(|start| stamp(&words[start..]))
 }
 
-pub fn has_stamp(line: &str) -> bool {
-    last_stamp(line).is_some()
+/// Whether it has a priority, a stamp, or the Unix time that Meraki writes.
+pub fn is_syslog(line: &str) -> bool {
+    let has_priority = line
+        .strip_prefix('<')
+        .and_then(|rest| rest.split_once('>'))
+        .is_some_and(|(priority, _)| digits::<u8>(priority).is_some());
+    let is_unix_time = |word: &str| {
+        word.split_once('.').is_some_and(|(seconds, _)| seconds.len() == 10 && digits::<u64>(seconds).is_some())
+    };
+    has_priority || last_stamp(line).is_some() || line.split(' ').take(2).any(is_unix_time)
 }
 
-/// Stricter than [`has_stamp`], which a table's title or first row can pass.
+/// Stricter than [`is_syslog`], which a table's title or first row can pass.
 pub fn starts_like_syslog(line: &str) -> bool {
     let is_tag = |word: &str| word.ends_with(':') || word.starts_with('<');
-    has_stamp(line) && line.split(' ').take(8).any(is_tag) && line.split(' ').count() > 5
+    is_syslog(line) && line.split(' ').take(8).any(is_tag) && line.split(' ').count() > 5
 }
 
 /// Dates the lines of one log.
@@ -53,27 +63,40 @@ pub struct Dater {
     first_month: Option<i8>,
     receipt_time: bool,
     now: Timestamp,
+    /// Whether a message with no usable time is dated `now`.
+    lenient: bool,
 }
 
 impl Dater {
     pub fn new(options: &Options) -> Self {
         let Options { year, receipt_time, now, .. } = *options;
-        Self { clock: options.clock.clone(), year, first_month: None, receipt_time, now }
+        Self { clock: options.clock.clone(), year, first_month: None, receipt_time, now, lenient: false }
     }
 
-    pub fn time(&mut self, header: &str) -> Result<Micros, Refusal> {
+    pub fn arrive(&mut self, now: Timestamp, lenient: bool) {
+        (self.now, self.clock.arrival, self.lenient) = (now, Some(now.as_microsecond()), lenient);
+    }
+
+    /// `own` is a time in the message itself, which comes before the header's.
+    pub fn time(&mut self, header: &str, own: Option<&str>) -> Result<Micros, Refusal> {
+        self.stated(header, own)
+            .or_else(|refusal| if self.lenient { Ok(self.now.as_microsecond()) } else { Err(refusal) })
+    }
+
+    fn stated(&mut self, header: &str, own: Option<&str>) -> Result<Micros, Refusal> {
         if self.receipt_time {
             let first = header.split(' ').next().unwrap_or_default();
             return self.clock.read(first).map_err(|_| "the line does not start with its time of receipt".into());
         }
-        match last_stamp(header).ok_or("the line has no time")? {
+        match own.map(Stamp::Iso).or_else(|| last_stamp(header)).ok_or("the line has no time")? {
             Stamp::Iso(text) => Ok(self.clock.read(text)?),
-            Stamp::Bsd { year, month, day, time } => {
+            Stamp::Bsd { year, month, day, time, is_utc } => {
                 let date = match year.or_else(|| self.given_year(month)) {
                     Some(year) => Date::new(year, month, day).ok(),
                     None => self.nearest(month, day, time),
                 };
-                Ok(self.clock.local(date.ok_or("there is no such date")?.to_datetime(time))?)
+                let local = date.ok_or("there is no such date")?.to_datetime(time);
+                Ok(if is_utc { Clock::new(jiff::tz::TimeZone::UTC).local(local) } else { self.clock.local(local) }?)
             }
         }
     }

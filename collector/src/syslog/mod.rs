@@ -1,85 +1,97 @@
-//! Syslog files. A vendor's module finds its own message in a line; whatever comes before it is the header.
+//! Syslog. A vendor's module finds its own message in a line; whatever comes before it is the header.
 
 mod aruba;
+mod cisco;
+pub mod framing;
 mod header;
-
-use std::io::BufRead;
-use std::net::IpAddr;
+mod hostapd;
+mod meraki;
+mod ruckus;
+mod unifi;
 
 use header::Dater;
 
-use crate::event::{Event, Kind, Micros, TIMEOUT_WITH_LEAVES};
-use crate::identity::{Account, DeviceId, canonical, parse_mac};
-use crate::reader::Refusal;
-use crate::text::{NOT_UTF8, Text, trim};
-use crate::{Error, Line, Options};
+use crate::event::{Event, Micros, Report};
+use crate::reader::{Lines, Refusal};
+use crate::text::{LineReader, Text, trim};
+use crate::{Error, Line, Options, Outcome};
 
-/// What a vendor's message says, still in the line's own words.
-#[derive(Default)]
-struct Report<'a> {
-    joins: bool,
-    mac: &'a str,
-    ap: &'a str,
-    radio: Option<&'a str>,
-    account: Option<&'a str>,
-    address: Option<&'a str>,
+const DAMAGED: &str = "the message lacks its client or access point";
+
+/// Takes a report, with the message's own time if it has one.
+type Emit<'e> = &'e mut dyn FnMut(Report, Option<&str>) -> Parsed;
+type Parsed = Result<Option<Event>, Refusal>;
+
+struct Vendor {
+    /// Where its message starts.
+    find: fn(&str) -> Option<usize>,
+    /// Takes the header and the message.
+    read: fn(&str, &str, Emit) -> Parsed,
 }
 
-pub fn is_log(head: &str) -> bool {
+const VENDORS: [Vendor; 6] =
+    [aruba::VENDOR, cisco::VENDOR, meraki::VENDOR, unifi::VENDOR, hostapd::VENDOR, ruckus::VENDOR];
+
+/// The first mark in the line decides, since a later one could be in a name that a user chose.
+fn vendor_of(line: &str) -> Option<(usize, &'static Vendor)> {
+    VENDORS.iter().fold(None, |best, vendor| {
+        let before = best.map_or(line, |(at, _)| &line[..at]);
+        (vendor.find)(before).map(|at| (at, vendor)).or(best)
+    })
+}
+
+pub(crate) fn is_log(head: &str) -> bool {
     let lines = || head.lines().map(trim).filter(|line| !line.is_empty()).take(200);
-    lines().any(|line| aruba::split(line).is_some()) || lines().take(1).any(header::starts_like_syslog)
+    lines().any(|line| vendor_of(line).is_some()) || lines().take(1).any(header::starts_like_syslog)
 }
 
-pub struct Log<'a> {
-    lines: Box<dyn BufRead + Send + 'a>,
-    buffer: Vec<u8>,
-    number: u64,
+/// Reads the messages of one source.
+pub struct Parser {
     dater: Dater,
-    timeout: Micros,
+    timeout: Option<Micros>,
+}
+
+impl Parser {
+    pub fn new(options: &Options) -> Self {
+        Self { dater: Dater::new(options), timeout: options.stay_timeout }
+    }
+
+    fn parse(&mut self, line: &str) -> Parsed {
+        let Some((at, vendor)) = vendor_of(line) else {
+            return if header::is_syslog(line) { Ok(None) } else { Err("this is not a syslog line".into()) };
+        };
+        let (header, message) = line.split_at(at);
+        (vendor.read)(header, message, &mut |report, own| {
+            Ok(Some(report.event(self.dater.time(header, own)?, self.timeout)?))
+        })
+    }
+
+    /// A message that has just arrived. With `lenient`, one that has no usable time is dated `now`.
+    pub fn parse_live(&mut self, message: &[u8], now: jiff::Timestamp, lenient: bool) -> Outcome {
+        self.dater.arrive(now, lenient);
+        let parsed = self.parse(trim(&String::from_utf8_lossy(message)));
+        Line::new(0, parsed).map_or(Outcome::Rejected("the time is ambiguous"), |line| line.outcome)
+    }
+}
+
+pub(crate) struct Log<'a> {
+    lines: LineReader<'a>,
+    parser: Parser,
 }
 
 impl<'a> Log<'a> {
     pub fn new(text: Text<'a>, options: &Options) -> Self {
-        let timeout = options.stay_timeout.unwrap_or(TIMEOUT_WITH_LEAVES);
-        Self { lines: text.all, buffer: Vec::new(), number: 0, dater: Dater::new(options), timeout }
-    }
-
-    pub fn next_line(&mut self) -> Result<Option<Line>, Error> {
-        loop {
-            self.buffer.clear();
-            if self.lines.read_until(b'\n', &mut self.buffer)? == 0 {
-                return Ok(None);
-            }
-            self.number += 1;
-            let line = String::from_utf8_lossy(&self.buffer);
-            if !trim(&line).is_empty() {
-                return Line::new(self.number, parse(trim(&line), &mut self.dater, self.timeout)).map(Some);
-            }
-        }
+        Self { lines: text.lines(), parser: Parser::new(options) }
     }
 }
 
-fn parse(line: &str, dater: &mut Dater, timeout: Micros) -> Result<Option<Event>, Refusal> {
-    let Some((header, code, body)) = aruba::split(line) else {
-        return if header::has_stamp(line) { Ok(None) } else { Err("this is not a syslog line".into()) };
-    };
-    let Some(report) = aruba::report(code, body)? else { return Ok(None) };
-    if report.ap.contains('\u{fffd}') || report.account.is_some_and(|account| account.contains('\u{fffd}')) {
-        return Err(NOT_UTF8.into());
+impl Lines for Log<'_> {
+    fn next_line(&mut self) -> Result<Option<Line>, Error> {
+        self.lines.next()?.map(|(number, line)| Line::new(number, self.parser.parse(trim(&line)))).transpose()
     }
-    let device = parse_mac(report.mac).and(DeviceId::new(report.mac)).ok_or("the client's MAC is damaged")?;
-    Ok(Some(Event {
-        time: dater.time(header)?,
-        device,
-        kind: if report.joins { Kind::Join { timeout } } else { Kind::Leave },
-        ap: Some(report.ap.into()),
-        radio: report.radio.map(canonical),
-        account: report.account.and_then(Account::new),
-        address: report.address.and_then(|text| text.parse().ok()).filter(|address: &IpAddr| !address.is_unspecified()),
-    }))
 }
 
-/// The value of `key=value` in a list separated by spaces or commas.
-fn field<'a>(body: &'a str, key: &str) -> Option<&'a str> {
-    body.split([' ', ',']).find_map(|word| word.strip_prefix(key)?.strip_prefix('='))
+/// The text between `before` and the next `after`.
+fn between<'a>(text: &'a str, before: &str, after: &str) -> Option<&'a str> {
+    Some(text.split_once(before)?.1.split_once(after)?.0)
 }

@@ -1,14 +1,14 @@
 //! Events as a table.
 
-use super::{Column, OVERFLOW, Row, Table};
-use crate::event::{Event, Kind, MAX_TIMEOUT, Micros, TIMEOUT_WITH_LEAVES, TIMEOUT_WITHOUT_LEAVES};
-use crate::identity::{Account, DeviceId, canonical};
-use crate::reader::Refusal;
+use super::{Column, OVERFLOW, Table};
+use crate::event::{Event, Kind, MAX_TIMEOUT, Micros, TIMEOUT_WITH_LEAVES, TIMEOUT_WITHOUT_LEAVES, non_empty};
+use crate::identity::{Account, DeviceId, canonical, is_rounded};
+use crate::reader::{Lines, Refusal};
 use crate::text::Text;
-use crate::time::{Clock, time_of_day};
+use crate::time::{Clock, time_of_day, without_midnight};
 use crate::{Error, Line, Options};
 
-const COLUMNS: [Column; 9] = [
+pub const COLUMNS: [Column; 10] = [
     Column {
         name: "device",
         required: true,
@@ -39,8 +39,9 @@ const COLUMNS: [Column; 9] = [
     Column { name: "radio", required: false, aliases: &[] },
     Column { name: "address", required: false, aliases: &["ip", "ipaddress", "clientip"] },
     Column { name: "date", required: false, aliases: &["day"] },
+    Column { name: "ssid", required: false, aliases: &["essid"] },
 ];
-const EVENT: usize = 3;
+pub const EVENT: usize = 3;
 
 const JOINS: &[&str] = &["join", "joined", "connect", "connected", "assoc", "associate", "associated", "association"];
 const LEAVES: &[&str] = &[
@@ -56,47 +57,53 @@ const LEAVES: &[&str] = &[
 ];
 
 pub struct EventTable<'a> {
-    pub table: Table<'a>,
-    reports_leaves: bool,
-    timeout: Micros,
+    table: Table<'a>,
+    timeout: Option<Micros>,
     clock: Clock,
 }
 
 impl<'a> EventTable<'a> {
     pub fn open(text: Text<'a>, options: &Options) -> Result<Self, Error> {
-        let table = Table::open(text, &COLUMNS, &options.columns)?;
-        let reports_leaves = table.has(EVENT);
-        let usual = if reports_leaves { TIMEOUT_WITH_LEAVES } else { TIMEOUT_WITHOUT_LEAVES };
-        Ok(Self { table, reports_leaves, timeout: options.stay_timeout.unwrap_or(usual), clock: options.clock.clone() })
+        Ok(Self {
+            table: Table::open(text, &COLUMNS, &options.columns)?,
+            timeout: options.stay_timeout,
+            clock: options.clock.clone(),
+        })
     }
+}
 
-    pub fn next_line(&mut self) -> Result<Option<Line>, Error> {
+impl Lines for EventTable<'_> {
+    fn next_line(&mut self) -> Result<Option<Line>, Error> {
+        let reports_leaves = self.table.has(EVENT);
         let Some(row) = self.table.next_row()? else { return Ok(None) };
         let mut cells = [""; COLUMNS.len()];
         for (column, cell) in cells.iter_mut().enumerate() {
             *cell = row.cell(column)?;
         }
-        let event = event(&row, cells, self.reports_leaves, self.timeout, &mut self.clock);
+        let event = if row.overflows() {
+            Err(OVERFLOW.into())
+        } else if cells[..=EVENT].iter().any(|cell| cell.contains('\n')) {
+            Err("a stray quotation mark joins several lines".into())
+        } else {
+            event(cells, reports_leaves, self.timeout, &mut self.clock)
+        };
         Line::new(row.line, event.map(Some)).map(Some)
+    }
+
+    fn unused_columns(&self) -> Vec<&str> {
+        self.table.unused()
     }
 }
 
-fn event(
-    row: &Row,
+pub fn event(
     cells: [&str; COLUMNS.len()],
     reports_leaves: bool,
-    timeout: Micros,
+    timeout: Option<Micros>,
     clock: &mut Clock,
 ) -> Result<Event, Refusal> {
-    let [device, ap, time, event, end, account, radio, address, date] = cells;
-    if row.overflows() {
-        return Err(OVERFLOW.into());
-    }
-    if [device, ap, time, event].iter().any(|cell| cell.contains('\n')) {
-        return Err("a stray quotation mark joins several lines".into());
-    }
-    if device.contains("E+") && device.replace(',', ".").parse::<f64>().is_ok() {
-        return Err("a spreadsheet has rounded the device to scientific notation".into());
+    let [device, ap, time, event, end, account, radio, address, date, ssid] = cells;
+    if is_rounded(device) || is_rounded(account) {
+        return Err("a spreadsheet has rounded the device or account to scientific notation".into());
     }
     let device = DeviceId::new(device).ok_or("the device is missing")?;
     if time.is_empty() {
@@ -104,7 +111,7 @@ fn event(
     }
     let dated = |time: &str| {
         let is_bare = !date.is_empty() && time.split(' ').next().and_then(time_of_day).is_some();
-        is_bare.then(|| format!("{date} {time}"))
+        is_bare.then(|| format!("{} {time}", without_midnight(date)))
     };
     let start = clock.read(dated(time).as_deref().unwrap_or(time))?;
     let is = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(event));
@@ -113,22 +120,24 @@ fn event(
     } else if reports_leaves && !is(JOINS) && (end.is_empty() || !event.is_empty()) {
         return Err("the event is neither join nor leave".into());
     } else if end.is_empty() {
-        Kind::Join { timeout }
+        Kind::Join {
+            timeout: timeout.unwrap_or(if reports_leaves { TIMEOUT_WITH_LEAVES } else { TIMEOUT_WITHOUT_LEAVES }),
+        }
     } else {
         match clock.read_end(dated(end).as_deref().unwrap_or(end), start)? - start {
             ..0 => return Err("the end is before the time".into()),
             length => Kind::Join { timeout: length.min(MAX_TIMEOUT) },
         }
     };
-    let name = |text: &str| (!text.is_empty()).then(|| text.to_owned());
-    let radio = name(&canonical(radio));
+    let (ap, radio, ssid) = (non_empty(ap), non_empty(radio).map(|radio| canonical(&radio)), non_empty(ssid));
     Ok(Event {
         time: start,
         device,
         kind,
-        ap: name(ap),
+        ap,
         radio,
         account: Account::new(account),
         address: address.parse().ok(),
+        ssid,
     })
 }

@@ -47,7 +47,19 @@ pub(super) fn dialect(separator: u8) -> csv::ReaderBuilder {
     builder
 }
 
-fn simplified(name: &str) -> String {
+impl Column {
+    /// Where it is among some [`simplified`] names.
+    pub(crate) fn place(&self, names: &[String], mapping: &[Mapping]) -> Option<usize> {
+        let place = |name: &str| names.iter().position(|other| !name.is_empty() && other == name);
+        let unclaimed = |name: &&str| mapping.iter().all(|mapping| mapping.heading != *name);
+        match mapping.iter().find(|mapping| mapping.column == self.name) {
+            Some(mapping) => place(&mapping.heading),
+            None => [self.name].iter().chain(self.aliases).copied().filter(unclaimed).find_map(place),
+        }
+    }
+}
+
+pub(crate) fn simplified(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
@@ -71,12 +83,7 @@ impl Header {
                 let record = dialect(separator).from_reader(text.as_bytes()).into_records().next()?.ok()?;
                 let names: Vec<String> = record.iter().map(|name| trim(name).into()).collect();
                 let simple: Vec<String> = names.iter().map(|name| simplified(name)).collect();
-                let place = |name: &str| simple.iter().position(|other| !name.is_empty() && other == name);
-                let unclaimed = |name: &&str| mapping.iter().all(|mapping| mapping.heading != *name);
-                let place_of = |column: &Column| match mapped(column) {
-                    Some(mapping) => place(&mapping.heading),
-                    None => [column.name].iter().chain(column.aliases).copied().filter(unclaimed).find_map(place),
-                };
+                let place_of = |column: &Column| column.place(&simple, mapping);
                 Some(Self { line, separator, places: columns.iter().map(place_of).collect(), names })
             })
         });

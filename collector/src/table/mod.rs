@@ -7,6 +7,7 @@ mod header;
 use std::io::BufRead;
 
 use header::Header;
+pub(crate) use header::simplified;
 pub use header::{Column, Mapping};
 
 use crate::Error;

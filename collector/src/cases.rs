@@ -1,0 +1,64 @@
+//! A clinic's list of cases, one to a row.
+
+use quest_wire::calendar::Date;
+
+use crate::Error;
+use crate::error::quoted;
+use crate::identity::parse_mac;
+use crate::table::{Column, OVERFLOW, Row, Table};
+use crate::text::Text;
+use crate::time::{BadTime, Clock};
+
+const COLUMNS: [Column; 5] = [
+    Column { name: "device", required: false, aliases: &["devices", "mac", "macaddress", "deviceid", "clientmac"] },
+    Column { name: "account", required: false, aliases: &["accounts", "username", "user", "userid", "login"] },
+    Column { name: "from", required: true, aliases: &["fromdate", "firstday", "start", "startdate"] },
+    Column { name: "to", required: true, aliases: &["todate", "lastday", "end", "enddate", "until"] },
+    Column { name: "reference", required: false, aliases: &["ref", "case", "caseid", "file", "id"] },
+];
+
+pub struct Listed {
+    pub line: u64,
+    pub devices: Vec<String>,
+    pub accounts: Vec<String>,
+    pub from: Date,
+    pub to: Date,
+    pub reference: String,
+}
+
+/// Any fault refuses the whole list, since a case that is passed over is a missed contact.
+pub fn read(text: Text, mut clock: Clock) -> Result<Vec<Listed>, Error> {
+    let (mut table, mut cases) = (Table::open(text, &COLUMNS, &[])?, Vec::new());
+    while let Some(row) = table.next_row()? {
+        cases.push(case(&row, &mut clock)?);
+    }
+    if cases.is_empty() { Err(Error::File("the list has a header but no cases".into())) } else { Ok(cases) }
+}
+
+fn case(row: &Row, clock: &mut Clock) -> Result<Listed, Error> {
+    if row.overflows() {
+        return Err(row.error(OVERFLOW));
+    }
+    let names = |column| {
+        let pieces = row.cell(column)?.split([';', ',', '|', '\n']).map(str::trim).filter(|name| !name.is_empty());
+        let several_macs = |piece: &str| piece.split_whitespace().all(|word| parse_mac(word).is_some());
+        let names =
+            pieces.flat_map(|piece| if several_macs(piece) { piece.split_whitespace().collect() } else { vec![piece] });
+        Ok::<Vec<_>, Error>(names.map(String::from).collect())
+    };
+    let mut date = |column| {
+        let text = row.cell(column)?;
+        clock.read_day(text).map_err(|bad| match bad {
+            BadTime::Ambiguous(message) => row.error(message),
+            BadTime::Unreadable(_) => row.error(format!("{} is not a date; write it as YYYY-MM-DD", quoted(text))),
+        })
+    };
+    let (devices, accounts) = (names(0)?, names(1)?);
+    if devices.is_empty() && accounts.is_empty() {
+        return Err(row.error("a case needs a device or an account"));
+    }
+    if devices.iter().chain(&accounts).any(|name| crate::identity::is_rounded(name)) {
+        return Err(row.error("a spreadsheet has rounded a name to scientific notation"));
+    }
+    Ok(Listed { line: row.line, devices, accounts, from: date(2)?, to: date(3)?, reference: row.cell(4)?.into() })
+}

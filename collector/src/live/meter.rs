@@ -1,0 +1,94 @@
+//! Counts what becomes of a source's messages.
+
+use std::collections::VecDeque;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use quest_wire::source::Figures;
+
+pub struct Meter {
+    started: Instant,
+    quiet_seconds: u64,
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    figures: Figures,
+    /// Events in each of the latest seconds that had any, by seconds since the start.
+    recent: VecDeque<(u64, u64)>,
+    udp_port: Option<u16>,
+}
+
+impl Meter {
+    pub fn new(name: &str, kind: String, quiet_minutes: Option<u32>) -> Self {
+        let state = State { figures: Figures { name: name.into(), kind, ..Figures::default() }, ..State::default() };
+        Self {
+            started: Instant::now(),
+            quiet_seconds: 60 * u64::from(quiet_minutes.unwrap_or(30)),
+            state: Mutex::new(state),
+        }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn update<T>(&self, change: impl FnOnce(&mut Figures) -> T) -> T {
+        change(&mut self.state().figures)
+    }
+
+    pub fn count_events(&self, events: u64) {
+        let (second, mut state) = (self.started.elapsed().as_secs(), self.state());
+        state.figures.events += events;
+        match state.recent.back_mut() {
+            _ if events == 0 => {}
+            Some((last, count)) if *last == second => *count += events,
+            _ => state.recent.push_back((second, events)),
+        }
+        if state.recent.len() > 60 {
+            state.recent.pop_front();
+        }
+    }
+
+    pub fn refuse(&self) {
+        self.update(|figures| figures.refused += 1);
+    }
+
+    pub fn reject(&self, reason: &str) {
+        self.update(|figures| *figures.rejected.entry(reason.into()).or_default() += 1);
+    }
+
+    /// Logs only a change, since a source that is down is tried again and again.
+    pub fn set_trouble(&self, trouble: Option<String>) {
+        self.update(|figures| {
+            if let Some(trouble) = trouble.as_ref().filter(|_| figures.trouble != trouble) {
+                tracing::warn!(source = figures.name, "{trouble}");
+            }
+            figures.trouble = trouble;
+        });
+    }
+
+    pub fn watch_udp_port(&self, port: u16) {
+        self.state().udp_port = Some(port);
+    }
+
+    pub fn figures(&self) -> Figures {
+        let port = self.state().udp_port;
+        let dropped = port.map_or(0, super::udp::dropped);
+        let (now, state) = (self.started.elapsed().as_secs(), self.state());
+        let seconds_since_event = state.recent.back().map(|(second, _)| now.saturating_sub(*second));
+        Figures {
+            events_last_minute: state
+                .recent
+                .iter()
+                .filter(|(second, _)| second + 60 > now)
+                .map(|(_, count)| count)
+                .sum(),
+            quiet: seconds_since_event.unwrap_or(now) >= self.quiet_seconds,
+            seconds_since_event,
+            dropped,
+            ..state.figures.clone()
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! NETCONF's two framings (RFC 6242).
+
+pub const MAX_MESSAGE: usize = 128 << 20;
+const END: &[u8] = b"]]>]]>";
+const BROKEN: &str = "the controller's framing is broken";
+
+/// Collects messages from bytes that may be cut anywhere.
+#[derive(Default)]
+pub struct Framer {
+    /// From the hello on, if both sides speak base 1.1.
+    pub chunked: bool,
+    unread: Vec<u8>,
+    message: Vec<u8>,
+}
+
+impl Framer {
+    pub fn frame(&self, message: &str) -> Vec<u8> {
+        if self.chunked {
+            format!("\n#{}\n{message}\n##\n", message.len()).into_bytes()
+        } else {
+            [message.as_bytes(), END].concat()
+        }
+    }
+
+    /// Takes more bytes, and gives the next message if it is now whole.
+    pub fn push(&mut self, bytes: &[u8]) -> Result<Option<Vec<u8>>, &'static str> {
+        self.unread.extend(bytes);
+        if self.unread.len() + self.message.len() > MAX_MESSAGE {
+            return Err("the controller's reply is over 128 MiB");
+        }
+        let is_whole = if self.chunked { self.take_chunks()? } else { self.take_delimited() };
+        Ok(is_whole.then(|| std::mem::take(&mut self.message)))
+    }
+
+    fn take_delimited(&mut self) -> bool {
+        let end = self.unread.windows(END.len()).position(|window| window == END);
+        self.message.extend(self.unread.drain(..end.unwrap_or(self.unread.len().saturating_sub(END.len()))));
+        end.inspect(|_| _ = self.unread.drain(..END.len())).is_some()
+    }
+
+    fn take_chunks(&mut self) -> Result<bool, &'static str> {
+        loop {
+            let rest = self.unread.trim_ascii_start();
+            let Some(end) = rest.iter().take(12).position(|&byte| byte == b'\n') else {
+                return if rest.len() < 12 { Ok(false) } else { Err(BROKEN) };
+            };
+            let start = self.unread.len() - rest.len() + end + 1;
+            let len = match rest[..end].strip_prefix(b"#").ok_or(BROKEN)? {
+                b"#" => 0,
+                digits => str::from_utf8(digits)
+                    .ok()
+                    .and_then(crate::time::digits)
+                    .filter(|len| (1..=MAX_MESSAGE).contains(len))
+                    .ok_or(BROKEN)?,
+            };
+            let Some(chunk) = self.unread.get(start..start + len) else { return Ok(false) };
+            self.message.extend(chunk);
+            self.unread.drain(..start + len);
+            if len == 0 {
+                return Ok(true);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_message_is_whole_however_it_is_cut() {
+    for (chunked, stream) in [(false, &b"<a>b</a>]]>]]>"[..]), (true, b"\n#2\n<a\n#6\n>b</a>\n##\n")] {
+        for size in 1..stream.len() {
+            let mut framer = Framer { chunked, ..Framer::default() };
+            let messages: Vec<_> = stream.chunks(size).filter_map(|piece| framer.push(piece).unwrap()).collect();
+            assert_eq!(messages, [b"<a>b</a>"]);
+        }
+    }
+    assert_eq!(Framer { chunked: true, ..Framer::default() }.push(b"\n#-1\n"), Err(BROKEN));
+}

@@ -1,0 +1,40 @@
+//! A Catalyst 9800's list of clients, over NETCONF. It is state and not events, so each poll is compared with
+//! the last.
+
+pub mod framing;
+mod reply;
+
+use std::collections::HashMap;
+
+pub use reply::{Client, clients};
+
+use crate::Outcome;
+use crate::event::{Micros, Report, TIMEOUT_WITH_LEAVES};
+
+pub(crate) const HELLO: &str = r#"<?xml version="1.0" encoding="UTF-8"?><hello xmlns="urn:ietf:params:xml:ns:netconf:base:1.0"><capabilities><capability>urn:ietf:params:netconf:base:1.0</capability><capability>urn:ietf:params:netconf:base:1.1</capability></capabilities></hello>"#;
+pub(crate) const GET: &str = r#"<rpc message-id="1" xmlns="urn:ietf:params:xml:ns:netconf:base:1.0"><get><filter type="subtree"><client-oper-data xmlns="http://cisco.com/ns/yang/Cisco-IOS-XE-wireless-client-oper"><common-oper-data><client-mac/><ap-name/><username/><co-state/></common-oper-data></client-oper-data></filter></get></rpc>"#;
+
+/// Who was there at the last poll that succeeded, and when their latest join was dated.
+#[derive(Default)]
+pub struct Present(HashMap<String, (Client, Micros)>);
+
+impl Present {
+    pub fn compare(&mut self, clients: Vec<Client>, now: Micros, timeout: Option<Micros>) -> Vec<Outcome> {
+        let event = |client: &Client, joins| {
+            let report = Report { joins, mac: &client.mac, ap: &client.ap, account: &client.user, ..Report::default() };
+            Outcome::from(report.event(now, timeout).map(Some))
+        };
+        let (mut before, mut outcomes) = (std::mem::take(&mut self.0), Vec::new());
+        for client in clients {
+            // Someone who stays joins again, well before their stay would time out.
+            let lasts = |(same, joined): &(Client, Micros)| {
+                *same == client && now - joined < timeout.unwrap_or(TIMEOUT_WITH_LEAVES) / 2
+            };
+            let joined = before.remove(&client.mac).filter(lasts).map(|(_, joined)| joined);
+            outcomes.extend(joined.is_none().then(|| event(&client, true)));
+            self.0.insert(client.mac.clone(), (client, joined.unwrap_or(now)));
+        }
+        outcomes.extend(before.values().map(|(client, _)| event(client, false)));
+        outcomes
+    }
+}

@@ -1,0 +1,34 @@
+//! hostapd, as on OpenWrt. The syslog host is the access point, and the interface is the radio.
+
+use super::{Emit, Parsed, Vendor};
+use crate::event::Report;
+use crate::time::digits;
+
+pub(super) const VENDOR: Vendor = Vendor { find, read };
+
+/// The last such word before the message, since the host may be called `hostapd` too.
+fn find(line: &str) -> Option<usize> {
+    let end = line.find(": AP-STA-").or_else(|| line.find(": STA "))?;
+    line[..end].rfind("hostapd")
+}
+
+fn read(header: &str, message: &str, emit: Emit) -> Parsed {
+    let words: Vec<&str> = message.split_ascii_whitespace().collect();
+    let event = |window: &[&str]| window[1] == "STA" || window[1].starts_with("AP-STA-");
+    let Some(at) = words.windows(2).position(event) else { return Ok(None) };
+    let (radio, mac, joins) = match words[at..] {
+        [radio, "AP-STA-CONNECTED", mac, ..] | [radio, "STA", mac, "IEEE", "802.11:", "associated", ..] => {
+            (radio, mac, true)
+        }
+        [radio, "AP-STA-DISCONNECTED", mac, ..]
+        | [radio, "STA", mac, "IEEE", "802.11:", "disassociated" | "deauthenticated", ..] => (radio, mac, false),
+        _ => return Ok(None),
+    };
+    // BusyBox writes the facility where others write the host, or after it.
+    let host = header.split_ascii_whitespace().rfind(|word| !word.starts_with("daemon."));
+    let is_time = |word: &str| {
+        (word.contains(':') && word.split(':').count() <= 4) || digits::<i16>(word).is_some_and(|year| year >= 1990)
+    };
+    let ap = host.filter(|host| !is_time(host)).ok_or("the line names no host, which would be the access point")?;
+    emit(Report { joins, mac, ap, radio: radio.trim_end_matches(':'), ..Report::default() }, None)
+}
