@@ -1,0 +1,50 @@
+//! `quest-sim`: writes a simulated campus and its events as files that `quest` reads.
+
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::PathBuf;
+
+use clap::Parser;
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
+use quest_collector::event::Kind;
+use quest_sim::{Simulation, Size};
+use quest_wire::calendar::{Date, add_days, dates};
+
+/// Writes access-points.csv, map.geojson and events.csv for an invented campus, in UTC.
+#[derive(Parser)]
+struct Options {
+    /// The folder to write to
+    #[arg(long)]
+    out: PathBuf,
+    #[arg(long)]
+    first_day: Date,
+    #[arg(long, default_value_t = 14)]
+    days: i32,
+    #[arg(long, default_value_t = Size::PAPER.people)]
+    people: usize,
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+}
+
+fn main() -> anyhow::Result<()> {
+    let options = Options::parse();
+    let simulation = Simulation::new(Size { people: options.people, ..Size::PAPER }, options.seed, TimeZone::UTC, None);
+    std::fs::create_dir_all(&options.out)?;
+    std::fs::write(options.out.join("access-points.csv"), simulation.grounds.access_points())?;
+    std::fs::write(options.out.join("map.geojson"), simulation.grounds.map())?;
+    let (mut file, mut count) = (BufWriter::new(File::create(options.out.join("events.csv"))?), 0);
+    writeln!(file, "device,ap,time,event,account")?;
+    for date in dates(options.first_day, add_days(options.first_day, options.days - 1)) {
+        for event in simulation.events(date)? {
+            let (time, kind) =
+                (Timestamp::from_microsecond(event.time)?, if event.kind == Kind::Leave { "leave" } else { "join" });
+            let account = event.account.as_ref().map_or("", |account| account.as_str());
+            writeln!(file, "{},{},{time},{kind},{account}", event.device.as_str(), event.ap.unwrap_or_default())?;
+            count += 1;
+        }
+    }
+    file.flush()?;
+    println!("{count} simulated events");
+    Ok(())
+}
