@@ -5,10 +5,12 @@ pub mod audit;
 pub mod campus;
 mod endpoint;
 pub mod grants;
+pub mod pages;
 pub mod public;
 pub mod publishing;
 pub mod signup;
 pub mod sources;
+pub mod spreadsheet;
 pub mod staff;
 pub mod tracing;
 

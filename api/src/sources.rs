@@ -1,37 +1,9 @@
 //! How the live sources are doing.
 
-use std::collections::BTreeMap;
+use quest_wire::source::Figures;
 
+use crate::Endpoint;
 use crate::staff::ADMIN;
-use crate::{Endpoint, json};
 
-pub const SOURCES: Endpoint<(), Vec<Source>> =
+pub const SOURCES: Endpoint<(), Vec<Figures>> =
     Endpoint::get("/api/v1/sources", ADMIN, "Each source's figures since the gateway started");
-
-json! {
-    #[derive(Debug)]
-    pub struct Source {
-        pub name: String,
-        pub kind: String,
-        pub events: u64,
-        /// In the last 60 seconds.
-        pub events_last_minute: u64,
-        pub seconds_since_event: Option<u64>,
-        pub quiet: bool,
-        /// How far the source's clock is ahead of the gateway's.
-        pub skew_seconds: Option<i64>,
-        /// Messages about something else.
-        pub other: u64,
-        /// Events of networks and devices that the configuration leaves out.
-        pub left_out: u64,
-        /// Events dated in the future, which are kept until their time.
-        pub held: u64,
-        /// Messages from a wrong sender, or with a wrong secret.
-        pub refused: u64,
-        /// Datagrams that arrived faster than they could be read.
-        pub dropped: u64,
-        pub rejected: BTreeMap<String, u64>,
-        /// What is wrong now, if anything is.
-        pub trouble: Option<String>,
-    }
-}

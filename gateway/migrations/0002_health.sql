@@ -1,6 +1,7 @@
 CREATE TABLE cases (
     id       BLOB PRIMARY KEY,
-    progress INTEGER NOT NULL DEFAULT 0,
+    signed   INTEGER NOT NULL,
+    progress INTEGER NOT NULL DEFAULT 0, -- 1 once traced, 2 once notices were sent
     closed   INTEGER NOT NULL DEFAULT 0,
     sealed   BLOB NOT NULL
 );

@@ -1,1 +1,5 @@
-fn main() {}
+//! `quest`.
+
+fn main() -> std::process::ExitCode {
+    quest::cli::main()
+}

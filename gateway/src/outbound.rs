@@ -15,16 +15,24 @@ pub fn parse_url(text: &str, allow_plain_http: bool) -> Result<Url> {
     let url = Url::parse(text).ok().filter(|url| ["http", "https"].contains(&url.scheme()));
     let url = url.context("its URL must start with https://")?;
     let is_safe = url.scheme() == "https" || url.host_str().is_some_and(is_loopback);
-    ensure!(is_safe || allow_plain_http, "plain HTTP off loopback can be read on the way; use https://, or --allow-plain-http");
+    ensure!(
+        is_safe || allow_plain_http,
+        "plain HTTP off loopback can be read on the way; use https://, or --allow-plain-http"
+    );
     Ok(url)
 }
 
 /// A client for one URL. It follows no redirect, and takes no proxy from the environment.
 pub fn client(url: &str, authority: Option<&str>) -> Result<ClientBuilder> {
-    _ = rustls::crypto::ring::default_provider().install_default();
-    let builder = reqwest::Client::builder().no_proxy().redirect(reqwest::redirect::Policy::none()).connect_timeout(Duration::from_secs(20));
+    quest_service::tls::install();
+    let builder = reqwest::Client::builder()
+        .no_proxy()
+        .redirect(reqwest::redirect::Policy::none())
+        .connect_timeout(Duration::from_secs(20));
     Ok(match authority {
-        Some(pem) => builder.tls_certs_only(Certificate::from_pem_bundle(pem.as_bytes()).context("the authority is not a certificate in PEM")?),
+        Some(pem) => builder.tls_certs_only(
+            Certificate::from_pem_bundle(pem.as_bytes()).context("the authority is not a certificate in PEM")?,
+        ),
         // Loading the system's authorities takes longer than a query does.
         None if url.starts_with("http:") => builder.tls_certs_only([]),
         None => builder,

@@ -25,8 +25,14 @@ pub struct Revision {
 }
 
 impl Revision {
-    pub fn read_access_points(&mut self, name: &str, file: impl Read + Send, encoding: Option<&'static Encoding>, columns: &[Mapping]) -> Result<()> {
-        let read = Text::open(file, encoding).and_then(|text| access_points::read(text, columns));
+    pub fn read_access_points(
+        &mut self,
+        name: &str,
+        file: impl Read + Send,
+        encoding: Option<&'static Encoding>,
+        columns: &[Mapping],
+    ) -> Result<()> {
+        let read = Text::open_within(file, encoding, 256 << 20).and_then(|text| access_points::read(text, columns));
         let (placements, unused) = read.map_err(|error| refusal!("{name}: {error}"))?;
         if !unused.is_empty() {
             self.warnings.push(format!("{name}: these columns were not read: {}", unused.join(", ")));
@@ -47,14 +53,22 @@ impl Revision {
         let new = old.redrawn(placements, self.footprints.clone().unwrap_or_else(|| old.campus.footprints.clone()));
 
         let (before, after) = (places(old), places(&new));
-        let names = |of: &Places, keep: &dyn Fn(&str) -> bool| of.keys().filter(|ap| keep(ap)).map(|&ap| ap.to_owned()).collect();
+        let names = |of: &Places, keep: &dyn Fn(&str) -> bool| {
+            of.keys().filter(|ap| keep(ap)).map(|&ap| ap.to_owned()).collect()
+        };
         let shown = |capacity: Option<u32>| capacity.map_or("none".into(), |capacity| capacity.to_string());
-        let resized = (0..).zip(old.campus.spaces.iter().zip(&new.campus.spaces)).filter(|(_, (old, new))| old.capacity != new.capacity);
+        let resized = (0..)
+            .zip(old.campus.spaces.iter().zip(&new.campus.spaces))
+            .filter(|(_, (old, new))| old.capacity != new.capacity);
         let effects = Effects {
             added: names(&after, &|ap| !before.contains_key(ap)),
             removed: names(&before, &|ap| !after.contains_key(ap)),
             moved: names(&after, &|ap| before.get(ap).is_some_and(|place| *place != after[ap])),
-            capacities: resized.map(|(id, (was, is))| format!("{}: {} to {}", new.campus.name(id), shown(was.capacity), shown(is.capacity))).collect(),
+            capacities: resized
+                .map(|(id, (was, is))| {
+                    format!("{}: {} to {}", new.campus.name(id), shown(was.capacity), shown(is.capacity))
+                })
+                .collect(),
             footprints: new.campus.footprints.len(),
             footprints_tied: new.campus.footprints.iter().filter(|footprint| footprint.building.is_some()).count(),
             days_rebuilt: 0,
@@ -84,18 +98,29 @@ fn places(atlas: &Atlas) -> Places<'_> {
 fn edit(placements: &mut Vec<Placement>, atlas: &Atlas, edit: &Edit) -> Result<()> {
     match edit {
         Edit::Place { ap, building, floor, region } => {
-            let [ap, building, floor, region] = [ap, building, floor, region].map(|name| Some(name.trim().to_owned()).filter(|name| !name.is_empty()));
+            let [ap, building, floor, region] =
+                [ap, building, floor, region].map(|name| Some(name.trim().to_owned()).filter(|name| !name.is_empty()));
             let (Some(ap), Some(building)) = (ap, building) else {
                 return Err(refusal!("to place an access point, give its name and its building"));
             };
             let (ap, known) = Resolver::new(placements).resolve(&ap);
             let aliases = known.map(|row| row.aliases.clone()).unwrap_or_default();
             placements.retain(|row| row.ap.as_ref() != Some(&ap));
-            placements.push(Placement { region: region.or(Some(ap.clone())), ap: Some(ap), building, floor, aliases, ..Placement::default() });
+            placements.push(Placement {
+                region: region.or(Some(ap.clone())),
+                ap: Some(ap),
+                building,
+                floor,
+                aliases,
+                ..Placement::default()
+            });
         }
         &Edit::Capacity { space, capacity } => {
             let level = atlas.campus.space(space).filter(|space| space.listed).map(|space| space.level);
-            require!(level.is_some(), "only a space in the campus file has a capacity; place what is in {UNPLACED} first");
+            require!(
+                level.is_some(),
+                "only a space in the campus file has a capacity; place what is in {UNPLACED} first"
+            );
             let name = atlas.campus.name(space);
             let [floor, region] = [name.floor, name.region].map(|name| name.map(String::from));
             let own = Placement { building: name.building.into(), floor, region, capacity, ..Placement::default() };
@@ -104,7 +129,10 @@ fn edit(placements: &mut Vec<Placement>, atlas: &Atlas, edit: &Edit) -> Result<(
                 (Some(_), None) => Level::Floor,
                 (None, None) => Level::Building,
             };
-            let mut rows = placements.iter_mut().filter(|row| Some(level_of(row)) == level && space_of(row) == space_of(&own)).peekable();
+            let mut rows = placements
+                .iter_mut()
+                .filter(|row| Some(level_of(row)) == level && space_of(row) == space_of(&own))
+                .peekable();
             if rows.peek().is_some() {
                 rows.for_each(|row| row.capacity = capacity);
             } else {
@@ -120,7 +148,8 @@ impl Site {
         let old = self.atlas().await?;
         let (new, mut effects) = revision.apply(&old)?;
         if places(&old) != places(&new) {
-            let days = sqlx::query_scalar("SELECT count(*) FROM days WHERE edition IS NOT NULL AND personal_key IS NOT NULL");
+            let days =
+                sqlx::query_scalar("SELECT count(*) FROM days WHERE edition IS NOT NULL AND personal_key IS NOT NULL");
             effects.days_rebuilt = days.fetch_one(&self.db).await.map(|days: u32| days as usize)?;
         }
         Ok((new, effects))
@@ -134,10 +163,14 @@ impl Site {
         let mut db = self.write().await?;
         self.keys.save(&mut db, &atlas).await?;
         if effects.days_rebuilt > 0 {
-            sqlx::query("UPDATE days SET dirty = 1 WHERE edition IS NOT NULL AND personal_key IS NOT NULL").execute(&mut *db).await?;
+            sqlx::query("UPDATE days SET dirty = 1 WHERE edition IS NOT NULL AND personal_key IS NOT NULL")
+                .execute(&mut *db)
+                .await?;
         }
-        let [added, removed, moved, capacities] = [&effects.added, &effects.removed, &effects.moved, &effects.capacities].map(Vec::len);
-        let detail = format!("{added} access points added, {removed} removed, {moved} moved; {capacities} capacities changed");
+        let [added, removed, moved, capacities] =
+            [&effects.added, &effects.removed, &effects.moved, &effects.capacities].map(Vec::len);
+        let detail =
+            format!("{added} access points added, {removed} removed, {moved} moved; {capacities} capacities changed");
         self.audit_in(&mut db, actor, "campus changed", &detail).await?;
         db.commit().await?;
         Ok(effects)

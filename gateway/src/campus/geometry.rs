@@ -11,7 +11,9 @@ pub fn mean(positions: &[Position]) -> Option<Position> {
 
 fn contains(footprint: &Footprint, [x, y]: Position) -> bool {
     let edges = footprint.rings.iter().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)));
-    let crosses = |(&[ax, ay], &[bx, by]): (&Position, &Position)| (ay > y) != (by > y) && x < ax + (y - ay) / (by - ay) * (bx - ax);
+    let crosses = |(&[ax, ay], &[bx, by]): (&Position, &Position)| {
+        (ay > y) != (by > y) && x < ax + (y - ay) / (by - ay) * (bx - ax)
+    };
     edges.filter(|&edge| crosses(edge)).count() % 2 == 1
 }
 
@@ -25,10 +27,12 @@ fn bounds(footprint: &Footprint) -> [Position; 2] {
 /// By name, or else by containing the building's position. A building with no position takes its footprint's.
 pub fn tie_footprints(campus: &mut Campus) {
     let listed = campus.at_level(Level::Building).filter(|(_, building)| building.listed);
-    let buildings: Vec<(SpaceId, String, Option<Position>)> = listed.map(|(id, space)| (id, space.name.to_lowercase(), space.position)).collect();
+    let buildings: Vec<(SpaceId, String, Option<Position>)> =
+        listed.map(|(id, space)| (id, space.name.to_lowercase(), space.position)).collect();
     let by_name: HashMap<&str, SpaceId> = buildings.iter().map(|(id, name, _)| (name.as_str(), *id)).collect();
     for footprint in &mut campus.footprints {
-        footprint.building = footprint.name.as_ref().and_then(|name| by_name.get(name.to_lowercase().as_str()).copied());
+        footprint.building =
+            footprint.name.as_ref().and_then(|name| by_name.get(name.to_lowercase().as_str()).copied());
     }
     for &(id, _, position) in &buildings {
         let named = campus.footprints.iter().find(|footprint| footprint.building == Some(id));
@@ -40,7 +44,10 @@ pub fn tie_footprints(campus: &mut Campus) {
                     let [low, high] = bounds(footprint);
                     (high[0] - low[0]) * (high[1] - low[1])
                 };
-                let around = campus.footprints.iter_mut().filter(|footprint| footprint.building.is_none() && contains(footprint, position));
+                let around = campus
+                    .footprints
+                    .iter_mut()
+                    .filter(|footprint| footprint.building.is_none() && contains(footprint, position));
                 if let Some(footprint) = around.min_by(|a, b| area(a).total_cmp(&area(b))) {
                     footprint.building = Some(id);
                 }

@@ -48,7 +48,10 @@ pub(crate) struct Registry<'a> {
 
 impl<'a> Registry<'a> {
     pub fn new(spaces: &'a mut Vec<Space>) -> Self {
-        Self { known: (0..).zip(spaces.iter()).map(|(id, space)| ((space.parent, space.name.clone()), id)).collect(), spaces }
+        Self {
+            known: (0..).zip(spaces.iter()).map(|(id, space)| ((space.parent, space.name.clone()), id)).collect(),
+            spaces,
+        }
     }
 
     fn space(&mut self, level: Level, parent: Option<SpaceId>, name: &str) -> SpaceId {
@@ -131,6 +134,9 @@ struct Facts {
 
 impl Facts {
     fn sum_of_regions(&self) -> Option<u32> {
-        self.regions.iter().try_fold(0u32, |sum, &capacity| sum.checked_add(capacity?)).filter(|_| !self.regions.is_empty())
+        self.regions
+            .iter()
+            .try_fold(0u32, |sum, &capacity| sum.checked_add(capacity?))
+            .filter(|_| !self.regions.is_empty())
     }
 }

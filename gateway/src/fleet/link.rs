@@ -34,7 +34,9 @@ impl Failure {
     /// A remote store's own words are not passed on, since it is not trusted.
     fn of_status(status: StatusCode) -> Self {
         let cause = match status {
-            StatusCode::UNAUTHORIZED => "it refused the gateway's ticket; check its enrolment code and its clock".into(),
+            StatusCode::UNAUTHORIZED => {
+                "it refused the gateway's ticket; check its enrolment code and its clock".into()
+            }
             StatusCode::INSUFFICIENT_STORAGE => "its disk is full".into(),
             _ => format!("it answered {status}"),
         };
@@ -59,7 +61,8 @@ impl Embedded {
     async fn router(&self) -> Result<Router, Failure> {
         let open = self.open.get_or_try_init(|| async {
             self.file.parent().map(files::create_private_folder).transpose().map_err(Failure::down)?;
-            let store = Store::open(&Address::Sqlite(self.file.clone()), self.enrolment.clone(), self.cache_bytes).await;
+            let store =
+                Store::open(&Address::Sqlite(self.file.clone()), self.enrolment.clone(), self.cache_bytes).await;
             let store = Arc::new(store.map_err(Failure::down)?);
             Ok::<_, Failure>((store.clone(), quest_store::router(store, None)))
         });
@@ -80,7 +83,9 @@ impl Link {
                 // The proxy resolves the store's name too, so that no lookup leaves from here.
                 let address = proxy.expose().trim_start_matches("socks5h://").trim_start_matches("socks5://");
                 let proxy = reqwest::Proxy::all(format!("socks5h://{address}")).ok();
-                outbound::client(url, authority)?.proxy(proxy.context("stores.upload_proxy must look like socks5://host:port")?).build()?
+                outbound::client(url, authority)?
+                    .proxy(proxy.context("stores.upload_proxy must look like socks5://host:port")?)
+                    .build()?
             }
         };
         Ok(Self::Remote { url: url.into(), queries, uploads })
@@ -119,7 +124,8 @@ impl Link {
             Self::Remote { url, queries, uploads } => {
                 let client = if path == WRITE_PATH { uploads } else { queries };
                 let failed = |error| Failure::down(outbound::cause(error));
-                let mut response = client.post(format!("{url}{path}")).bearer_auth(ticket).body(body).send().await.map_err(failed)?;
+                let mut response =
+                    client.post(format!("{url}{path}")).bearer_auth(ticket).body(body).send().await.map_err(failed)?;
                 if response.status() != StatusCode::OK {
                     return Err(Failure::of_status(response.status()));
                 }

@@ -58,7 +58,9 @@ impl Fleet {
                 let enrolment = Enrolment { gateway: key.verifying_key(), store };
                 Ok(Link::embedded(site.dir.join(STORES_FOLDER).join(file), enrolment, cache_bytes))
             }
-            Location::Remote { url, authority } => Link::remote(url, authority.as_deref(), config.upload_proxy.as_ref()),
+            Location::Remote { url, authority } => {
+                Link::remote(url, authority.as_deref(), config.upload_proxy.as_ref())
+            }
         };
         let links = (0..).zip(&roll.stores).map(link).collect::<Result<_>>()?;
         Ok(Self { roll, links, key, timeout_seconds: config.timeout_seconds, started: Instant::now() })
@@ -97,7 +99,8 @@ impl Fleet {
 
     fn ticket(&self, store: u8, scope: Scope) -> String {
         // Stores go by their own clocks, so a test's clock has no say here.
-        Claim { scope, store, expires: Timestamp::now().as_second() + TICKET_SECONDS }.into_ticket(|claim| self.key.sign(claim))
+        Claim { scope, store, expires: Timestamp::now().as_second() + TICKET_SECONDS }
+            .into_ticket(|claim| self.key.sign(claim))
     }
 
     /// What a grant says of the stores.
@@ -111,7 +114,12 @@ impl Fleet {
             ticket: self.ticket(number, Scope::Read),
         };
         let Roll { scheme, collusion, .. } = self.roll;
-        Access { scheme, collusion, timeout_seconds: self.timeout_seconds, stores: (0..).zip(&self.roll.stores).map(store).collect() }
+        Access {
+            scheme,
+            collusion,
+            timeout_seconds: self.timeout_seconds,
+            stores: (0..).zip(&self.roll.stores).map(store).collect(),
+        }
     }
 }
 

@@ -48,9 +48,16 @@ pub struct Remotes {
 impl Remotes {
     pub fn locations(&self) -> Result<Vec<Location>> {
         let locate = |url: &String| {
-            let parsed = outbound::parse_url(url, self.allow_plain_http).with_context(|| format!("cannot use the store {url}"))?;
-            ensure!(parsed.query().is_none() && parsed.username().is_empty(), "a store's URL has no user name and no query");
-            Ok(Location::Remote { url: parsed.as_str().trim_end_matches('/').into(), authority: self.authority.clone() })
+            let parsed = outbound::parse_url(url, self.allow_plain_http)
+                .with_context(|| format!("cannot use the store {url}"))?;
+            ensure!(
+                parsed.query().is_none() && parsed.username().is_empty(),
+                "a store's URL has no user name and no query"
+            );
+            Ok(Location::Remote {
+                url: parsed.as_str().trim_end_matches('/').into(),
+                authority: self.authority.clone(),
+            })
         };
         self.urls.iter().map(locate).collect()
     }
@@ -86,8 +93,10 @@ impl Roll {
             quorum - 1,
         );
         ensure!(count <= MAX_STORES, "that takes {count} stores, and a site may have {MAX_STORES} at most");
-        let embedded = || (1..=count).map(|number| Location::Embedded { file: format!("store-{number}.sqlite") }).collect();
-        let roll = Self { scheme, collusion, stores: if remotes.urls.is_empty() { embedded() } else { remotes.locations()? } };
+        let embedded =
+            || (1..=count).map(|number| Location::Embedded { file: format!("store-{number}.sqlite") }).collect();
+        let roll =
+            Self { scheme, collusion, stores: if remotes.urls.is_empty() { embedded() } else { remotes.locations()? } };
         roll.check_distinct()?;
         Ok(roll)
     }

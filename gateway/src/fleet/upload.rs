@@ -41,7 +41,8 @@ impl Fleet {
     /// Sees which stores take writes, by sending each none.
     pub async fn call_roll(&self) -> Attendance {
         let mut absent: BTreeMap<_, _> = self.numbers().map(|store| (store, hung())).collect();
-        let mut pending: FuturesUnordered<_> = self.numbers().map(|store| async move { (store, self.write(store, encode_writes(&[])).await) }).collect();
+        let mut pending: FuturesUnordered<_> =
+            self.numbers().map(|store| async move { (store, self.write(store, encode_writes(&[])).await) }).collect();
         let mut deadline = Instant::now() + Duration::from_secs(self.timeout_seconds.into());
         while let Ok(Some((store, outcome))) = timeout_at(deadline, pending.next()).await {
             match outcome {
@@ -73,20 +74,30 @@ impl Fleet {
     /// Sends each store that is present its own request, and marks those that fail.
     async fn write_all(&self, attendance: &mut Attendance, requests: impl IntoIterator<Item = Vec<u8>>) {
         let requests = (0..).zip(requests).filter(|(store, _)| !attendance.0.contains_key(store));
-        let outcomes = join_all(requests.map(|(store, request)| async move { (store, self.write(store, request).await) })).await;
+        let outcomes =
+            join_all(requests.map(|(store, request)| async move { (store, self.write(store, request).await) })).await;
         attendance.0.extend(outcomes.into_iter().filter_map(|(store, outcome)| Some((store, outcome.err()?))));
     }
 
     /// The stores that are still present afterwards hold all of it.
-    pub(crate) async fn upload(self: Arc<Self>, mut attendance: Attendance, parcels: Vec<Parcel>) -> Result<Attendance> {
-        let pages: Vec<_> = (0..).zip(&parcels).flat_map(|(i, parcel)| (0..parcel.pages()).map(move |page| (i, page))).collect();
+    pub(crate) async fn upload(
+        self: Arc<Self>,
+        mut attendance: Attendance,
+        parcels: Vec<Parcel>,
+    ) -> Result<Attendance> {
+        let pages: Vec<_> =
+            (0..).zip(&parcels).flat_map(|(i, parcel)| (0..parcel.pages()).map(move |page| (i, page))).collect();
         let (parcels, sharing, stores) = (Arc::new(parcels), self.roll.sharing(), self.links.len());
         for pages in pages.chunks(REQUEST_PAGES).map(<[(usize, usize)]>::to_vec) {
             let parcels = parcels.clone();
             let requests = tokio::task::spawn_blocking(move || {
                 let (mut rng, mut requests) = (random::generator(), vec![encode_writes(&[]); stores]);
                 for (parcel, page) in pages {
-                    parcels[parcel].page(page, sharing, &mut rng).iter().zip(&mut requests).for_each(|(write, request)| write.encode(request));
+                    parcels[parcel]
+                        .page(page, sharing, &mut rng)
+                        .iter()
+                        .zip(&mut requests)
+                        .for_each(|(write, request)| write.encode(request));
                 }
                 requests
             });

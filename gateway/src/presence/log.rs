@@ -70,7 +70,11 @@ impl Log {
     }
 
     fn intern(&mut self, text: &str) -> Name {
-        if text.is_empty() { 0 } else { self.find(text).unwrap_or_else(|| self.names.insert_full(text.into()).0 as Name) }
+        if text.is_empty() {
+            0
+        } else {
+            self.find(text).unwrap_or_else(|| self.names.insert_full(text.into()).0 as Name)
+        }
     }
 
     pub fn push(&mut self, event: &Event) {
@@ -93,7 +97,8 @@ impl Log {
         let mut known = vec![None; other.names.len()];
         self.entries.reserve(entries.len());
         for entry in entries {
-            let entry = entry.renamed(|name| *known[name as usize].get_or_insert_with(|| self.intern(other.name(name))));
+            let entry =
+                entry.renamed(|name| *known[name as usize].get_or_insert_with(|| self.intern(other.name(name))));
             self.entries.push(entry);
         }
     }
@@ -104,7 +109,8 @@ impl Log {
         let mut used = vec![false; self.names.len()];
         used[0] = true;
         self.entries.iter().flat_map(Entry::names).for_each(|name| used[name as usize] = true);
-        let mut names: Vec<_> = std::mem::take(&mut self.names).into_iter().zip(0..).filter(|&(_, old)| used[old]).collect();
+        let mut names: Vec<_> =
+            std::mem::take(&mut self.names).into_iter().zip(0..).filter(|&(_, old)| used[old]).collect();
         names.sort_unstable();
         let mut renamed = vec![0; used.len()];
         (0..).zip(&names).for_each(|(new, &(_, old))| renamed[old] = new);
@@ -166,7 +172,14 @@ impl Log {
                 timeout = reader.number()?;
             }
             let [device, ap, radio, account] = names;
-            Ok(Entry { device, time, timeout: if flags & IS_LEAVE != 0 { Entry::LEAVE } else { timeout }, ap, radio, account })
+            Ok(Entry {
+                device,
+                time,
+                timeout: if flags & IS_LEAVE != 0 { Entry::LEAVE } else { timeout },
+                ap,
+                radio,
+                account,
+            })
         })?;
         reader.finish_padded()?;
         Ok(log)

@@ -10,4 +10,4 @@ pub use log::{Entry, Log, Name};
 pub use people::{Owners, Person, Rules};
 pub use stays::Presence;
 pub use tables::Tables;
-pub use visited::Lookback;
+pub use visited::{Lookback, Visited};

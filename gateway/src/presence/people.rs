@@ -53,12 +53,22 @@ impl Owners {
     }
 
     /// For each device in the order of adding: its name, its account or 0, and its person.
-    pub(super) fn settle<'a>(&'a self, log: &'a Log, rules: &'a Rules) -> impl Iterator<Item = (Name, Name, Handle)> + 'a {
+    pub(super) fn settle<'a>(
+        &'a self,
+        log: &'a Log,
+        rules: &'a Rules,
+    ) -> impl Iterator<Item = (Name, Name, Handle)> + 'a {
         let mut devices = vec![0; log.name_count()];
         self.reported.iter().flat_map(|(_, accounts)| accounts).for_each(|&account| devices[account as usize] += 1);
-        rules.unusable.iter().filter_map(|account| log.find(account.as_str())).for_each(|account| devices[account as usize] = u32::MAX);
+        rules
+            .unusable
+            .iter()
+            .filter_map(|account| log.find(account.as_str()))
+            .for_each(|account| devices[account as usize] = u32::MAX);
         self.reported.iter().map(move |&(device, ref accounts)| {
-            let usable = |&&account: &&Name| devices[account as usize] <= MAX_DEVICES && is_personal(log.name(account), log.name(device));
+            let usable = |&&account: &&Name| {
+                devices[account as usize] <= MAX_DEVICES && is_personal(log.name(account), log.name(device))
+            };
             match accounts.iter().rev().find(usable) {
                 Some(&account) => (device, account, rules.handles.of_account(log.name(account))),
                 None => (device, 0, rules.handles.of_device(log.name(device))),

@@ -37,7 +37,9 @@ impl Presence {
         for all in log.by_device() {
             entries.clear();
             entries.extend(all.iter().filter(|entry| entry.time < horizon));
-            entries.sort_by_key(|entry: &Entry| (entry.time, entry.is_join(), aps[entry.ap as usize].rank, entry.timeout, entry.radio, entry.account));
+            entries.sort_by_key(|entry: &Entry| {
+                (entry.time, entry.is_join(), aps[entry.ap as usize].rank, entry.timeout, entry.radio, entry.account)
+            });
             for entry in entries.iter().filter(|entry| entry.time >= start) {
                 heard[((entry.time - start) / MINUTE) as usize / day.epoch_minutes as usize] = true;
             }
@@ -59,7 +61,12 @@ impl Presence {
 
         let mut people = BTreeMap::new();
         for ((device, account, handle), visits) in owners.settle(log, rules).zip(stays) {
-            let person = people.entry(handle).or_insert_with(|| Person { handle, account, devices: Vec::new(), visits: Vec::new() });
+            let person = people.entry(handle).or_insert_with(|| Person {
+                handle,
+                account,
+                devices: Vec::new(),
+                visits: Vec::new(),
+            });
             person.devices.push(device);
             person.visits.extend(visits);
         }

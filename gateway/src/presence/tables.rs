@@ -32,7 +32,9 @@ impl Tables {
                 present[space] = true;
                 counts[space].resize(day.epochs() as usize, 0);
                 for (_, epochs) in runs {
-                    counts[space][epochs.start as usize..epochs.end as usize].iter_mut().for_each(|people| *people += 1);
+                    counts[space][epochs.start as usize..epochs.end as usize]
+                        .iter_mut()
+                        .for_each(|people| *people += 1);
                     arrivals[space].push((epochs.start as u16, away_since));
                     away_since = epochs.end as u16;
                 }
@@ -46,7 +48,8 @@ impl Tables {
             tally.row_mut(row).copy_from_slice(&counts[space as usize]);
             let arrivals = &mut arrivals[space as usize];
             arrivals.sort_unstable();
-            let group = |same: &[(u16, u16)]| Arrivals { epoch: same[0].0, away_since: same[0].1, people: same.len() as u32 };
+            let group =
+                |same: &[(u16, u16)]| Arrivals { epoch: same[0].0, away_since: same[0].1, people: same.len() as u32 };
             epoch_flows.0.push((space, arrivals.chunk_by(|a, b| a == b).map(group).collect()));
         }
         Self { rosters: rosters(people, day, campus), tally, epoch_flows, visited }
@@ -89,7 +92,12 @@ fn rosters(people: &[Person], day: &Day, campus: &Campus) -> Vec<(Cell, Vec<(u32
                 }
             }
         }
-        rosters.extend((0..).zip(cells).filter(|(_, people)| !people.is_empty()).map(|(epoch, people)| (Cell { epoch, region }, people)));
+        rosters.extend(
+            (0..)
+                .zip(cells)
+                .filter(|(_, people)| !people.is_empty())
+                .map(|(epoch, people)| (Cell { epoch, region }, people)),
+        );
     }
     rosters
 }

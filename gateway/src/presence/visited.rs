@@ -25,6 +25,20 @@ impl Visited {
         }
     }
 
+    pub fn decode(bytes: &[u8]) -> Result<Self, Malformed> {
+        let (mut reader, mut visited) = (Reader::versioned(bytes, VERSION)?, Self::default());
+        while reader.remaining() > 0 {
+            let (person, mut steps) = (Handle(reader.array()?), Reader::new(reader.bytes()?));
+            let (start, mut space) = (visited.spaces.len(), 0u32);
+            while steps.remaining() > 0 {
+                space = space.saturating_add(steps.number()?);
+                visited.spaces.push(space);
+            }
+            visited.people.push((person, start..visited.spaces.len()));
+        }
+        Ok(visited)
+    }
+
     pub fn encode(&self) -> Vec<u8> {
         let (mut out, mut steps) = (vec![VERSION], Vec::new());
         for (person, spaces) in &self.people {
@@ -71,9 +85,9 @@ impl<'a> Lookback<'a> {
         Ok(())
     }
 
-    /// The day's flows, for the spaces of its tally.
-    pub fn finish(self, tally: &Grid) -> Grid {
-        let spaces: Vec<SpaceId> = tally.rows().map(|(space, _)| space).collect();
+    /// The day's flows, for the spaces of its tally or of its earlier flows.
+    pub fn finish(self, like: &Grid) -> Grid {
+        let spaces: Vec<SpaceId> = like.rows().map(|(space, _)| space).collect();
         let mut rows = vec![0; spaces.last().map_or(0, |&last| last as usize + 1)];
         spaces.iter().enumerate().for_each(|(row, &space)| rows[space as usize] = row);
         let mut flows = Grid::new(spaces, LOOKBACK_DAYS + 1);

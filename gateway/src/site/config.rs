@@ -165,15 +165,20 @@ impl Config {
 
     fn check(&self) -> Result<()> {
         if let Some(url) = &self.public_url {
-            let is_origin = reqwest::Url::parse(url).is_ok_and(|url| url.scheme().starts_with("http") && url.path() == "/");
+            let is_origin =
+                reqwest::Url::parse(url).is_ok_and(|url| url.scheme().starts_with("http") && url.path() == "/");
             ensure!(is_origin, "public_url must look like https://quest.example.edu, with no path");
         }
         ensure!((1..=3600).contains(&self.stores.timeout_seconds), "stores.timeout_seconds must be from 1 to 3600");
         if let Some(alarms) = &self.alarms {
             ensure!(alarms.email.is_empty() || self.mail.is_some(), "alarms.email needs a [mail] section");
-            ensure!(alarms.webhook_url.is_some() == alarms.webhook_secret.is_some(), "alarms.webhook_url and alarms.webhook_secret go together");
+            ensure!(
+                alarms.webhook_url.is_some() == alarms.webhook_secret.is_some(),
+                "alarms.webhook_url and alarms.webhook_secret go together"
+            );
         }
-        Ok(Source::check_all(&self.sources)?)
+        self.kafka.as_ref().map(Broker::check).transpose()?;
+        Source::check_all(&self.sources)
     }
 }
 
@@ -181,7 +186,9 @@ impl Config {
 pub fn read_toml<T: DeserializeOwned>(file: &Path) -> Result<T> {
     let text = crate::input::read_text(file)?;
     toml::from_str(&text).map_err(|error| {
-        let line = error.span().map_or(0, |span| text.as_bytes()[..span.start].iter().filter(|&&byte| byte == b'\n').count()) + 1;
+        let line =
+            error.span().map_or(0, |span| text.as_bytes()[..span.start].iter().filter(|&&byte| byte == b'\n').count())
+                + 1;
         anyhow!("{}, line {line}: {}", file.display(), error.message())
     })
 }
@@ -190,7 +197,11 @@ pub fn read_toml<T: DeserializeOwned>(file: &Path) -> Result<T> {
 pub fn sample(name: &str, retention: Days) -> String {
     let days = retention.0.map_or("\"forever\"".into(), |days| days.to_string());
     let name = toml::Value::from(name);
-    SAMPLE.replacen("\ndays = 30", &format!("\ndays = {days}"), 1).replacen("\nname = \"Campus\"", &format!("\nname = {name}"), 1)
+    SAMPLE.replacen("\ndays = 30", &format!("\ndays = {days}"), 1).replacen(
+        "\nname = \"Campus\"",
+        &format!("\nname = {name}"),
+        1,
+    )
 }
 
 impl FromStr for Days {

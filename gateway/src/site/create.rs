@@ -22,7 +22,11 @@ impl Blueprint {
     /// Leaves nothing behind if it fails.
     pub async fn create(self, dir: &Path) -> Result<()> {
         let ours = [FORMAT_FILE, MASTER_KEY_FILE, DATABASE_FILE, CONFIG_FILE, STORES_FOLDER];
-        ensure!(!dir.join(FORMAT_FILE).exists(), "{} already holds a site, which has been left as it is", dir.display());
+        ensure!(
+            !dir.join(FORMAT_FILE).exists(),
+            "{} already holds a site, which has been left as it is",
+            dir.display()
+        );
         if let Some(name) = ours.iter().find(|name| dir.join(name).exists()) {
             anyhow::bail!("{} is in the way; move it, or choose another folder", dir.join(name).display());
         }

@@ -48,7 +48,8 @@ fn new_master(file: &Path) -> Result<MasterKey> {
 }
 
 fn read_master(file: &Path) -> Result<MasterKey> {
-    let text = Zeroizing::new(std::fs::read_to_string(file).with_context(|| format!("cannot read {}", file.display()))?);
+    let text =
+        Zeroizing::new(std::fs::read_to_string(file).with_context(|| format!("cannot read {}", file.display()))?);
     let bytes = text.trim().strip_prefix(PREFIX).and_then(|text| from_text(text).ok());
     bytes.map(MasterKey::from_bytes).ok_or_else(|| anyhow!("{} is not a master key", file.display()))
 }
@@ -79,7 +80,8 @@ impl Keyring {
         }
         // A rotation was cut off after its commit.
         let next = read_master(&dir.join(NEXT_KEY_FILE)).ok().and_then(with);
-        let (secret, master) = next.with_context(|| format!("{} is not this site's key", dir.join(MASTER_KEY_FILE).display()))?;
+        let (secret, master) =
+            next.with_context(|| format!("{} is not this site's key", dir.join(MASTER_KEY_FILE).display()))?;
         promote_next_key(dir)?;
         Ok(Self::new(site, master, secret))
     }
@@ -120,14 +122,16 @@ impl Keyring {
 
     /// A day's keys, which are made if the day is new.
     pub async fn day(&self, db: &mut Connection, date: Date) -> Result<DayKeys> {
-        let known: Option<(Vec<u8>, Option<Vec<u8>>)> = sqlx::query_as("SELECT counts_key, personal_key FROM days WHERE date = ?")
-            .bind(date.to_string())
-            .fetch_optional(&mut *db)
-            .await?;
+        let known: Option<(Vec<u8>, Option<Vec<u8>>)> =
+            sqlx::query_as("SELECT counts_key, personal_key FROM days WHERE date = ?")
+                .bind(date.to_string())
+                .fetch_optional(&mut *db)
+                .await?;
         if let Some((counts, personal)) = known {
             return self.unwrap_day(date, &counts, personal.as_deref());
         }
-        let [(counts, wrapped_counts), (personal, wrapped_personal)] = day_labels(date).map(|label| self.master.generate(self.site, &label));
+        let [(counts, wrapped_counts), (personal, wrapped_personal)] =
+            day_labels(date).map(|label| self.master.generate(self.site, &label));
         sqlx::query("INSERT INTO days (date, counts_key, personal_key) VALUES (?, ?, ?)")
             .bind(date.to_string())
             .bind(wrapped_counts)
@@ -145,7 +149,10 @@ impl Site {
         _ = std::fs::remove_file(self.dir.join(NEXT_KEY_FILE));
         let (site, next) = (self.id(), new_master(&self.dir.join(NEXT_KEY_FILE))?);
         let mut db = self.write().await?;
-        sqlx::query("UPDATE site SET secret = ?").bind(next.wrap(site, SITE_LABEL, &self.keys.secret)).execute(&mut *db).await?;
+        sqlx::query("UPDATE site SET secret = ?")
+            .bind(next.wrap(site, SITE_LABEL, &self.keys.secret))
+            .execute(&mut *db)
+            .await?;
         let dates: Vec<String> = sqlx::query_scalar("SELECT date FROM days").fetch_all(&mut *db).await?;
         for date in dates {
             let (keys, [counts, personal]) = (self.keys.day(&mut db, date.parse()?).await?, day_labels(date.parse()?));

@@ -67,7 +67,9 @@ impl Site {
     /// Where `quest serve` is listening, if it is running on this site.
     pub(crate) fn service_address(&self) -> Option<SocketAddr> {
         let (mut file, mut text) = (self.lock_file(Job::Serve).ok()?, String::new());
-        matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)).then(|| file.read_to_string(&mut text))?.ok()?;
+        matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock))
+            .then(|| file.read_to_string(&mut text))?
+            .ok()?;
         text.parse().ok()
     }
 }

@@ -33,6 +33,8 @@ use config::Config;
 
 pub(crate) const CONFIG_FILE: &str = "quest.toml";
 pub(crate) const DATABASE_FILE: &str = "gateway.sqlite";
+/// A backup's copy of the database, while it is being written.
+pub(crate) const SNAPSHOT_FILE: &str = "snapshot.sqlite";
 pub(crate) const MASTER_KEY_FILE: &str = "master.key";
 /// Written last by `init`, and read before anything else is touched.
 pub(crate) const FORMAT_FILE: &str = "format";

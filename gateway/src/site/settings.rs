@@ -17,16 +17,19 @@ pub trait Setting: Serialize + DeserializeOwned + Default {
 impl Keyring {
     /// The setting, or its default if it was never saved.
     pub async fn setting<T: Setting>(&self, db: &mut Connection) -> Result<T> {
-        let sealed = sqlx::query_scalar("SELECT sealed FROM settings WHERE name = ?").bind(T::NAME).fetch_optional(db).await?;
+        let sealed =
+            sqlx::query_scalar("SELECT sealed FROM settings WHERE name = ?").bind(T::NAME).fetch_optional(db).await?;
         sealed.map_or_else(|| Ok(T::default()), |sealed| self.unseal(&T::label(), sealed))
     }
 
     pub async fn save<T: Setting>(&self, db: &mut Connection, setting: &T) -> Result<()> {
-        sqlx::query("INSERT INTO settings VALUES (?1, 1, ?2) ON CONFLICT DO UPDATE SET revision = revision + 1, sealed = ?2")
-            .bind(T::NAME)
-            .bind(self.seal(&T::label(), setting))
-            .execute(db)
-            .await?;
+        sqlx::query(
+            "INSERT INTO settings VALUES (?1, 1, ?2) ON CONFLICT DO UPDATE SET revision = revision + 1, sealed = ?2",
+        )
+        .bind(T::NAME)
+        .bind(self.seal(&T::label(), setting))
+        .execute(db)
+        .await?;
         Ok(())
     }
 }

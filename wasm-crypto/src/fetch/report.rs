@@ -84,6 +84,12 @@ impl Report {
         }
     }
 
+    /// Notes a store that is already known to have failed, so that it is not waited for.
+    pub fn excuse(&mut self, access: &Access, store: u8, trouble: Trouble) {
+        self.expect(access);
+        self.blame(store, trouble);
+    }
+
     /// A store that is behind on one day can still answer for the others.
     pub(super) fn has_failed(&self, store: u8) -> bool {
         let name = &self.traffic[usize::from(store)].store;

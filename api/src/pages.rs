@@ -1,0 +1,23 @@
+//! The paths of the pages. The gateway answers each with the same document, and the app draws the page.
+
+pub const MAP: &str = "/";
+pub const LIMITS: &str = "/limits";
+pub const FLOW: &str = "/flow";
+pub const CASES: &str = "/cases";
+pub const TRACE: &str = "/trace";
+pub const CROWDING: &str = "/crowding";
+pub const OUTBOX: &str = "/outbox";
+pub const CAMPUS: &str = "/campus";
+pub const SOURCES: &str = "/sources";
+pub const ACCESS: &str = "/access";
+pub const AUDIT: &str = "/audit";
+pub const PASSWORD: &str = "/password";
+pub const WELCOME: &str = "/welcome";
+pub const PUBLISHER: &str = "/publisher";
+pub const SIGNUP: &str = "/signup";
+pub const PUBLIC: &str = "/public";
+
+pub const ALL: [&str; 16] = [
+    MAP, LIMITS, FLOW, CASES, TRACE, CROWDING, OUTBOX, CAMPUS, SOURCES, ACCESS, AUDIT, PASSWORD, WELCOME, PUBLISHER,
+    SIGNUP, PUBLIC,
+];
