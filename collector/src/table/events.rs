@@ -82,8 +82,6 @@ impl Lines for EventTable<'_> {
         }
         let event = if row.overflows() {
             Err(OVERFLOW.into())
-        } else if cells[..=EVENT].iter().any(|cell| cell.contains('\n')) {
-            Err("a stray quotation mark joins several lines".into())
         } else {
             event(cells, reports_leaves, self.timeout, &mut self.clock)
         };

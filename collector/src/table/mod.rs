@@ -4,7 +4,7 @@
 pub(crate) mod events;
 mod header;
 
-use std::io::BufRead;
+use std::io::{BufRead, Read};
 
 use header::Header;
 pub(crate) use header::simplified;
@@ -12,6 +12,9 @@ pub use header::{Column, Mapping};
 
 use crate::Error;
 use crate::text::{NOT_UTF8, Text, trim};
+
+/// A last line, which no [`Text`] can hold. A cell that runs into it has a quotation mark that is never closed.
+const END: &[u8] = b"\x1a";
 
 pub struct Table<'a> {
     header: Header,
@@ -34,7 +37,7 @@ impl<'a> Table<'a> {
         for _ in 0..header.line {
             all.skip_until(b'\n')?;
         }
-        let reader = header::dialect(header.separator).from_reader(all);
+        let reader = header::dialect(header.separator).from_reader(Box::new(all.chain(END).chain(&b"\n"[..])) as Box<dyn BufRead + Send>);
         Ok(Self { line: header.line, header, reader, record: csv::ByteRecord::new() })
     }
 
@@ -53,8 +56,15 @@ impl<'a> Table<'a> {
         while self.reader.read_byte_record(&mut self.record).map_err(std::io::Error::from)? {
             let breaks = self.record.as_slice().iter().filter(|&&byte| byte == b'\n').count() as u64;
             let end = self.header.line + self.reader.position().line() - 1;
-            if self.reader.is_done() && breaks > 0 {
+            if self.record.as_slice() == END {
+                break;
+            } else if self.record.as_slice().ends_with(b"\x1a\n") {
                 return Err(Error::Line(end + 1 - breaks, "a quotation mark is never closed".into()));
+            }
+            // Two stray quotation marks make one cell of all that lies between them.
+            let holds_a_row = |cell: &[u8]| cell.contains(&b'\n') && cell.iter().filter(|&&byte| byte == self.header.separator).count() + 1 >= self.header.names.len();
+            if breaks > 0 && self.record.iter().any(holds_a_row) {
+                return Err(Error::Line(end - breaks, "a stray quotation mark joins several rows".into()));
             }
             self.line = end - breaks;
             let cells = || self.record.iter().map(|cell| str::from_utf8(cell).map_or("?", trim));

@@ -73,7 +73,7 @@ fn rejected_rows_have_a_reason_and_their_own_line_number() {
         (9, "the event is neither join nor leave"),
         (10, "the end is before the time"),
         (11, "the row has more cells than the header"),
-        (12, "a spreadsheet has rounded the device to scientific notation"),
+        (12, "a spreadsheet has rounded the device or account to scientific notation"),
     ];
     assert_eq!(lines(file, &options()).unwrap(), expected.map(|(line, words)| (line, words.to_owned())));
 }
@@ -82,6 +82,8 @@ fn rejected_rows_have_a_reason_and_their_own_line_number() {
 fn an_unclosed_quotation_mark_does_not_swallow_rows_unseen() {
     let message = lines(CLEAN.replace("U1", "\"U1"), &options()).unwrap_err();
     assert_eq!(message, "line 2: a quotation mark is never closed");
+    let message = lines(CLEAN.replace("U1", "\"U1").replace("tablet", "\"tablet"), &options()).unwrap_err();
+    assert_eq!(message, "line 2: a stray quotation mark joins several rows");
 }
 
 #[test]
