@@ -32,6 +32,8 @@ json! {
         /// Days that are waiting to be rebuilt.
         pub rebuilding: u32,
         pub public_page: bool,
+        /// Access points that events have named, and the campus file does not.
+        pub unplaced: Vec<String>,
     }
 
     pub struct Published {

@@ -270,7 +270,9 @@ impl Clock {
                 Some(RepeatedHour::Second) => at(after)?,
                 // Controllers' clocks differ by minutes, so a small step back is not the change.
                 Some(RepeatedHour::InOrder) if self.latest > Some(at(before)? + 20 * MINUTE) => at(after)?,
-                Some(RepeatedHour::InOrder) if self.latest > Some(at(before)?) && self.is_latest_at(after) => at(after)?,
+                Some(RepeatedHour::InOrder) if self.latest > Some(at(before)?) && self.is_latest_at(after) => {
+                    at(after)?
+                }
                 Some(RepeatedHour::InOrder) => at(before)?,
                 None => {
                     return Err(BadTime::Ambiguous(format!(
@@ -289,7 +291,8 @@ impl Clock {
     /// Reads the end of something that began at `start`, without taking it for the file's place in time.
     pub(crate) fn read_end(&mut self, text: &str, start: Micros) -> Result<Micros, BadTime> {
         let (latest, repeated_hour) = (self.latest, self.repeated_hour);
-        self.repeated_hour = repeated_hour.map(|hour| if hour == RepeatedHour::InOrder { RepeatedHour::First } else { hour });
+        self.repeated_hour =
+            repeated_hour.map(|hour| if hour == RepeatedHour::InOrder { RepeatedHour::First } else { hour });
         let mut end = self.read(text);
         if repeated_hour.is_some() && end.as_ref().is_ok_and(|&end| end < start) {
             self.repeated_hour = Some(RepeatedHour::Second);
@@ -300,7 +303,9 @@ impl Clock {
     }
 
     fn is_latest_at(&self, offset: Offset) -> bool {
-        self.latest.and_then(|latest| Timestamp::from_microsecond(latest).ok()).is_some_and(|latest| self.zone.to_offset(latest) == offset)
+        self.latest
+            .and_then(|latest| Timestamp::from_microsecond(latest).ok())
+            .is_some_and(|latest| self.zone.to_offset(latest) == offset)
     }
 }
 

@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use quest_api::staff::Role;
 use quest_crypto::query::Client;
 use quest_wire::calendar::Date;
-use quest_wire::campus::{Level, UNPLACED};
+
 use quest_wire::store::QUERY_PATH;
 use serde::Serialize;
 
@@ -77,13 +77,13 @@ pub async fn examine(site: &Arc<Site>) -> Result<Vec<Finding>> {
         );
     }
     findings.must("days", days(site).await);
-    let campus = &site.atlas().await?.campus;
-    let unplaced = campus.at_level(Level::Region).filter(|&(id, _)| campus.name(id).building == UNPLACED).count();
+    let atlas = site.atlas().await?;
+    let unplaced = atlas.unplaced().len();
     findings.should(
         "campus",
-        campus.spaces.iter().any(|space| space.listed),
-        format!("{unplaced} access points have been seen unplaced"),
-        "no access point is placed; use `quest campus`",
+        !atlas.placements.is_empty() && unplaced == 0,
+        "every access point is placed",
+        format!("it is empty, or lacks {unplaced} access points; use `quest campus`"),
     );
     let has_admin =
         site.accounts().await?.iter().any(|account| account.has_password && account.roles.contains(&Role::Admin));

@@ -37,7 +37,8 @@ impl<'a> Table<'a> {
         for _ in 0..header.line {
             all.skip_until(b'\n')?;
         }
-        let reader = header::dialect(header.separator).from_reader(Box::new(all.chain(END).chain(&b"\n"[..])) as Box<dyn BufRead + Send>);
+        let reader = header::dialect(header.separator)
+            .from_reader(Box::new(all.chain(END).chain(&b"\n"[..])) as Box<dyn BufRead + Send>);
         Ok(Self { line: header.line, header, reader, record: csv::ByteRecord::new() })
     }
 
@@ -62,7 +63,10 @@ impl<'a> Table<'a> {
                 return Err(Error::Line(end + 1 - breaks, "a quotation mark is never closed".into()));
             }
             // Two stray quotation marks make one cell of all that lies between them.
-            let holds_a_row = |cell: &[u8]| cell.contains(&b'\n') && cell.iter().filter(|&&byte| byte == self.header.separator).count() + 1 >= self.header.names.len();
+            let holds_a_row = |cell: &[u8]| {
+                cell.contains(&b'\n')
+                    && cell.iter().filter(|&&byte| byte == self.header.separator).count() + 1 >= self.header.names.len()
+            };
             if breaks > 0 && self.record.iter().any(holds_a_row) {
                 return Err(Error::Line(end - breaks, "a stray quotation mark joins several rows".into()));
             }

@@ -84,6 +84,21 @@ impl<'a> Registry<'a> {
 }
 
 impl Atlas {
+    /// The access points that events have named, and that are still not placed.
+    pub fn unplaced(&self) -> Vec<String> {
+        let seen = self
+            .campus
+            .at_level(Level::Region)
+            .filter(|&(id, space)| !space.listed && self.campus.name(id).building == UNPLACED);
+        let mut names: Vec<String> = seen.map(|(_, space)| space.name.clone()).collect();
+        if !names.is_empty() {
+            let resolver = Resolver::new(&self.placements);
+            names.retain(|name| resolver.resolve(name).1.is_none());
+            names.sort_unstable();
+        }
+        names
+    }
+
     /// The atlas that these files make. Spaces keep their numbers, so that old editions keep their meaning.
     pub fn redrawn(&self, placements: Vec<Placement>, footprints: Vec<Footprint>) -> Self {
         let mut spaces = self.campus.spaces.clone();

@@ -180,6 +180,7 @@ async fn overview(call: Arc<Call>, (): ()) -> Result<Overview> {
             .map(|(date, id, _)| Ok(Published { date: date.parse()?, edition: EditionId::from_i64(id) }))
             .collect::<Result<_>>()?,
         public_page: site.setting::<PublicPage>().await?.0,
+        unplaced: site.atlas().await?.unplaced(),
     })
 }
 

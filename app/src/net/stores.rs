@@ -1,0 +1,120 @@
+//! The browser's way to its grants and to the stores.
+
+use std::cell::Cell;
+use std::time::Duration;
+
+use gloo_net::http::Request;
+use leptos::prelude::*;
+use quest_api::grants;
+use quest_crypto::Error;
+use quest_crypto::fetch::{Network, Trouble};
+use quest_crypto::grant::{
+    CaseGrant, CaseRequest, CellsGrant, CellsRequest, CountsGrant, CountsRequest, CrowdingRequest, Grantor, StoreAccess,
+};
+use quest_wire::manifest::Table;
+use quest_wire::store::QUERY_PATH;
+use wasm_bindgen_futures::JsFuture;
+use web_sys::{AbortController, MessageChannel, RequestCredentials};
+
+use super::{Failure, try_call};
+
+/// The longest that work goes on before the page gets a turn.
+const BREATH: Duration = Duration::from_millis(24);
+
+pub struct Browser {
+    progress: RwSignal<String>,
+    breathed: Cell<Duration>,
+}
+
+impl Browser {
+    pub fn new(progress: RwSignal<String>) -> Self {
+        Self { progress, breathed: Cell::default() }
+    }
+}
+
+impl Drop for Browser {
+    fn drop(&mut self) {
+        self.progress.try_set(String::new());
+    }
+}
+
+fn refused(failure: Failure) -> Error {
+    if failure.status == 409 { Error::Stale } else { Error::Refused(failure.message) }
+}
+
+impl Grantor for Browser {
+    async fn counts(&self, request: &CountsRequest) -> Result<CountsGrant, Error> {
+        try_call(grants::COUNTS, request).await.map_err(refused)
+    }
+
+    async fn case(&self, request: &CaseRequest) -> Result<CaseGrant, Error> {
+        try_call(grants::CASE, request).await.map_err(refused)
+    }
+
+    async fn cells(&self, request: &CellsRequest) -> Result<CellsGrant, Error> {
+        try_call(grants::CELLS, request).await.map_err(refused)
+    }
+
+    async fn crowding(&self, request: &CrowdingRequest) -> Result<CellsGrant, Error> {
+        try_call(grants::CROWDING, request).await.map_err(refused)
+    }
+}
+
+/// Ends a request that is no longer waited for.
+struct Abort(AbortController);
+
+impl Drop for Abort {
+    fn drop(&mut self) {
+        self.0.abort();
+    }
+}
+
+impl Network for Browser {
+    async fn ask(&self, _: u8, store: &StoreAccess, query: Vec<u8>, reply_len: usize) -> Result<Vec<u8>, Trouble> {
+        let abort = Abort(AbortController::new().map_err(|_| Trouble::Down)?);
+        let request = Request::post(&format!("{}{QUERY_PATH}", store.url))
+            .credentials(RequestCredentials::Omit)
+            .abort_signal(Some(&abort.0.signal()))
+            .header("authorization", &format!("Bearer {}", store.ticket))
+            .body(js_sys::Uint8Array::from(&query[..]));
+        let response = request.map_err(|_| Trouble::Down)?.send().await.map_err(|_| Trouble::Down)?;
+        if response.status() != 200 {
+            return Err(Trouble::of_status(response.status()));
+        }
+        if response.headers().get("content-length").and_then(|len| len.parse::<u64>().ok()) > Some(reply_len as u64) {
+            return Err(Trouble::Lied);
+        }
+        response.binary().await.map_err(|_| Trouble::Down)
+    }
+
+    fn now(&self) -> Duration {
+        Duration::from_secs_f64(window().performance().map_or(0.0, |performance| performance.now()) / 1000.0)
+    }
+
+    async fn sleep(&self, duration: Duration) {
+        gloo_timers::future::sleep(duration).await;
+    }
+
+    async fn breathe(&self) {
+        // A message comes back at once, where a timer waits, and in a hidden tab waits a second.
+        if self.now().saturating_sub(self.breathed.get()) > BREATH
+            && let Ok(channel) = MessageChannel::new()
+        {
+            let turn = js_sys::Promise::new(&mut |resolve, _| channel.port1().set_onmessage(Some(&resolve)));
+            if channel.port2().post_message(&0.into()).is_ok() {
+                _ = JsFuture::from(turn).await;
+            }
+            channel.port1().close();
+            self.breathed.set(self.now());
+        }
+    }
+
+    fn progress(&self, table: Table, done: usize, total: usize) {
+        let what = match table {
+            Table::Journeys => "Finding where the case was",
+            Table::Rosters => "Finding who was there",
+            _ => "Opening the counts",
+        };
+        self.progress.try_set(format!("{what}: day {} of {total}", done + 1));
+    }
+}

@@ -1,0 +1,137 @@
+//! Who may sign in, and whose cases are accepted.
+
+use leptos::prelude::*;
+use quest_api::publishing::{self, Revocation, TrustedPublisher};
+use quest_api::staff::{self, Account, Invitation, Named, Role, Roles};
+
+use crate::net::call;
+use crate::ui::{Cell, Table, Task, button, card, field, files, form, heading, load, submit};
+
+pub fn page() -> AnyView {
+    (
+        heading("Access", "Every change here goes into the audit log."),
+        card("Staff", accounts()),
+        card("Trusted clinics", publishers()),
+    )
+        .into_any()
+}
+
+pub fn is_sure(question: &str) -> bool {
+    window().confirm_with_message(question).unwrap_or(false)
+}
+
+fn role_boxes(whose: String, roles: Signal<Vec<Role>>, set: impl Fn(Vec<Role>) + Clone + 'static) -> AnyView {
+    let role_box = |role: Role| {
+        let set = set.clone();
+        let toggle = move |_| {
+            set(Role::ALL
+                .into_iter()
+                .filter(|other| roles.read_untracked().contains(other) != (*other == role))
+                .collect())
+        };
+        view! { <label class="check"><input type="checkbox" prop:checked=move || roles.read().contains(&role) on:change=toggle />{role.name()}</label> }
+    };
+    view! { <div class="checks" role="group" aria-label=format!("Roles of {whose}")>{Role::ALL.map(role_box)}</div> }
+        .into_any()
+}
+
+fn accounts() -> AnyView {
+    let (task, accounts, link) =
+        (Task::default(), load(|| call(staff::ACCOUNTS, &())), RwSignal::new(None::<(String, String)>));
+    let show = move |name: String, invitation: Invitation| {
+        _ = link.try_set(Some((name, location().origin().unwrap_or_default() + &invitation.link)))
+    };
+    let change = move |work: futures_util::future::LocalBoxFuture<'static, Result<(), String>>| {
+        task.run(async move { (work.await, accounts.reload()).0 })
+    };
+    let row = move |account: &Account| {
+        let (name, roles) = (StoredValue::new(account.name.clone()), account.roles.clone());
+        let set_roles = move |roles| {
+            change(Box::pin(async move { call(staff::SET_ROLES, &Roles { name: name.get_value(), roles }).await }))
+        };
+        let reset = move || {
+            let name = name.get_value();
+            if is_sure(&format!("Void the password of {name}?")) {
+                change(Box::pin(async move {
+                    call(staff::RESET_ACCOUNT, &Named { name: name.clone() })
+                        .await
+                        .map(|invitation| show(name, invitation))
+                }));
+            }
+        };
+        let remove = move || {
+            if is_sure(&format!("Remove the account of {}?", name.get_value())) {
+                change(Box::pin(async move { call(staff::REMOVE_ACCOUNT, &Named { name: name.get_value() }).await }));
+            }
+        };
+        vec![
+            account.name.as_str().into(),
+            Cell::control(roles.iter().map(|role| role.name()).collect::<Vec<_>>().join(" "), move || {
+                role_boxes(name.get_value(), roles.clone().into(), set_roles)
+            }),
+            if account.has_password { "Chosen" } else { "Invited" }.into(),
+            Cell::control("", move || {
+                view! { <div class="checks">{button("Reset password", reset)}{button("Remove", remove)}</div> }
+                    .into_any()
+            }),
+        ]
+    };
+    let (name, roles) = (RwSignal::<String>::default(), RwSignal::new(vec![Role::Viewer]));
+    let add = move || async move {
+        let new = Roles { name: name.get_untracked(), roles: roles.get_untracked() };
+        show(new.name.clone(), call(staff::ADD_ACCOUNT, &new).await?);
+        name.try_set(String::new());
+        accounts.reload();
+        Ok(())
+    };
+    view! {
+        <p class="muted">"Every role sees counts. An admin also manages the site, a tracer traces signed cases, and an auditor reads the audit log."</p>
+        {accounts.view(move |all| Table::new("Accounts", &["Name", "Roles", "Password", "Actions"], all.iter().map(row).collect::<Vec<_>>()).view())}
+        {form("row", task, (field("New account's name", "text", name), role_boxes("the new account".into(), roles.into(), move |new| roles.set(new)), submit("Invite", task)), add)}
+        {move || link.get().map(|(name, link)| view! { <p class="notice good" role="status">"Give " {name} " this link. It works once, for three days: " <code>{link}</code></p> })}
+    }
+    .into_any()
+}
+
+fn publishers() -> AnyView {
+    let (task, publishers, [name, key]) =
+        (Task::default(), load(|| call(publishing::PUBLISHERS, &())), <[RwSignal<String>; 2]>::default());
+    let row = move |publisher: &TrustedPublisher| {
+        let key = publisher.key;
+        let revoke = move || {
+            if is_sure("Revoke this clinic? None of its cases can then be traced.") {
+                task.run(
+                    async move { call(publishing::REVOKE, &Revocation { key }).await.map(|()| publishers.reload()) },
+                );
+            }
+        };
+        vec![
+            publisher.name.as_str().into(),
+            Cell::styled(key.fingerprint(), "code"),
+            Cell::control("", move || button("Revoke", revoke)),
+        ]
+    };
+    let trust = move || async move {
+        let publisher = TrustedPublisher {
+            name: name.get_untracked(),
+            key: key.get_untracked().parse().map_err(|bad: quest_crypto::paper::BadKey| bad.to_string())?,
+        };
+        call(publishing::TRUST, &publisher).await?;
+        task.say(format!("Trusted. Check with the clinic that its fingerprint is {}.", publisher.key.fingerprint()));
+        [name, key].iter().for_each(|field| _ = field.try_set(String::new()));
+        publishers.reload();
+        Ok(())
+    };
+    let fields = (
+        field("Clinic's name", "text", name),
+        field("Its public key", "text", key),
+        files::picker("Or its .pub file", move |file| key.set(files::text_of(&file).trim().into())),
+        submit("Trust", task),
+    );
+    view! {
+        <p class="muted">"A clinic makes its key on " <a href=quest_api::pages::PUBLISHER>"the clinic page"</a> ", and gives you the public half. Whoever holds a trusted key decides who can be traced."</p>
+        {publishers.view(move |all| Table::new("Trusted clinics", &["Name", "Fingerprint", "Action"], all.iter().map(row).collect::<Vec<_>>()).when_empty("No clinic is trusted yet, so nothing can be traced.").view())}
+        {form("row", task, fields, trust)}
+    }
+    .into_any()
+}

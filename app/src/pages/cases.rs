@@ -1,0 +1,137 @@
+//! The cases and orders that publishers have filed.
+
+use std::collections::BTreeSet;
+
+use leptos::prelude::*;
+use quest_api::publishing::{SUBMIT, Submission};
+use quest_api::tracing::{CASES, FiledCase, SET_STATUS, Status, StatusChange};
+use quest_api::{Upload, pages};
+use quest_crypto::grant::MAX_CASES;
+use quest_crypto::paper::{Body, Paper};
+use quest_wire::id::CaseId;
+
+use crate::net::call;
+use crate::route::Route;
+use crate::ui::{Cell, Table, Task, button, card, every, files, heading, load, select, words};
+
+pub fn label(paper: &Paper) -> String {
+    let kind = if matches!(paper.body, Body::Order(_)) { "Order" } else { "Case" };
+    if paper.reference.trim().is_empty() {
+        format!("{kind} {}", &paper.id.to_string()[..8])
+    } else {
+        paper.reference.clone()
+    }
+}
+
+pub fn subject(paper: &Paper) -> String {
+    match &paper.body {
+        Body::Case(case) => format!("{} to {}", words::short_date(case.from), words::date(case.to)),
+        Body::Order(order) => {
+            let name = quest_wire::campus::SpaceName {
+                building: &order.building,
+                floor: Some(&order.floor),
+                region: Some(&order.region),
+            };
+            format!("Crowding in {name}, {}", words::date(order.date))
+        }
+        Body::Withdrawal { .. } => String::new(),
+    }
+}
+
+pub fn status_cell(status: Status) -> Cell {
+    match status {
+        Status::New => Cell::styled("New", "pill over"),
+        Status::Traced => Cell::styled("Traced", "pill near"),
+        Status::Notified => Cell::styled("Contacts told", "pill low"),
+        Status::Closed => Cell::styled("Closed", "muted"),
+        Status::Withdrawn => Cell::styled("Withdrawn", "muted"),
+        Status::Expired => Cell::styled("Expired", "muted"),
+        Status::Revoked => Cell::styled("Publisher revoked", "muted"),
+    }
+}
+
+/// A box that puts something into a set, or takes it out.
+pub fn tick<T: Ord + Copy + Send + Sync + 'static>(chosen: RwSignal<BTreeSet<T>>, own: T, name: String) -> Cell {
+    Cell::control("", move || {
+        let toggle = move |_| chosen.update(|chosen| _ = chosen.remove(&own) || chosen.insert(own));
+        view! { <input type="checkbox" aria-label=format!("Choose {name}") prop:checked=move || chosen.read().contains(&own) on:change=toggle /> }.into_any()
+    })
+}
+
+pub fn page() -> AnyView {
+    let (route, task, chosen) = (Route::get(), Task::default(), RwSignal::new(BTreeSet::<CaseId>::new()));
+    let (cases, show) = (load(|| call(CASES, &())), route.value::<String>("show"));
+    every(15, move || cases.reload());
+    let listed = cases.map(move |cases| {
+        cases
+            .iter()
+            .filter(|case| show.get().is_some() || (case.status.is_valid() && case.status != Status::Closed))
+            .cloned()
+            .collect::<Vec<_>>()
+    });
+    let listed = Memo::new(move |_| listed.get());
+    let row = move |FiledCase { paper, publisher, status }: FiledCase| {
+        let name = match paper.body {
+            _ if !status.is_valid() => label(&paper).into(),
+            Body::Order(_) => Cell::link(label(&paper), format!("{}?order={}", pages::CROWDING, paper.id)),
+            _ => Cell::link(label(&paper), format!("{}?cases={}", pages::TRACE, paper.id)),
+        };
+        vec![tick(chosen, paper.id, label(&paper)), name, subject(&paper).into(), publisher.into(), status_cell(status)]
+    };
+    let rows = Signal::derive(move || listed.get().into_iter().map(row).collect());
+    let trace = move || {
+        let is_traced = |case: &FiledCase| {
+            chosen.read().contains(&case.paper.id) && case.status.is_valid() && matches!(case.paper.body, Body::Case(_))
+        };
+        match &listed.get().into_iter().filter(is_traced).map(|case| case.paper.id.to_string()).collect::<Vec<_>>()[..]
+        {
+            ids if (1..=MAX_CASES).contains(&ids.len()) => {
+                route.go(&format!("{}?cases={}", pages::TRACE, ids.join(".")))
+            }
+            _ => task.error.set(Some(format!("choose from 1 to {MAX_CASES} cases that are still valid"))),
+        }
+    };
+    let set_closed = move |closed| {
+        let change = StatusChange { cases: chosen.get().into_iter().collect(), closed };
+        task.run(async move {
+            if change.cases.is_empty() {
+                return Err("choose a case first".into());
+            }
+            call(SET_STATUS, &change).await.map(|()| (chosen.try_set(BTreeSet::new()), cases.reload()).1)
+        });
+    };
+    let add = move |file: Upload| {
+        task.run(async move {
+            let text = files::text_of(&file);
+            let papers = serde_json::from_str(&text)
+                .or_else(|_| serde_json::from_str(&text).map(|paper| vec![paper]))
+                .map_err(|_| format!("{} is not a signed case", file.name))?;
+            task.say(format!(
+                "Filed {}.",
+                words::count(call(SUBMIT, &Submission { papers }).await?.len(), "paper", "papers")
+            ));
+            cases.reload();
+            Ok(())
+        });
+    };
+    let content = move || {
+        let table = Table::new("Cases", &["Choose", "Case", "Days", "Publisher", "Status"], rows)
+            .when_empty("There is no open case. A clinic signs one on its own page, and it appears here.");
+        view! {
+            <div class="row">
+                {select("Show", words::options(&[("", "Open cases"), ("all", "All cases")]), Signal::derive(move || show.get().unwrap_or_default()), move |show| route.set(&[("show", show)]))}
+                {button("Choose all", move || chosen.set(listed.read().iter().map(|case| case.paper.id).collect()))}
+                {button("Trace together", trace)}{button("Close", move || set_closed(true))}{button("Reopen", move || set_closed(false))}
+            </div>
+            {task.status()}{table.view()}
+        }
+        .into_any()
+    };
+    let filing = view! { <p class="muted">"Clinics file cases from " <a href=pages::PUBLISHER>"the clinic page"</a> ". One that sent you a signed file instead can be added here."</p> };
+    view! {
+        {heading("Cases", "Only a case that a trusted clinic has signed can be traced. Open one to see where they were, and who was near.")}
+        <section class="card" aria-label="Cases">{cases.frame(content)}</section>
+        {card("Add a signed case", (filing, files::picker("Case file", add)))}
+    }
+    .into_any()
+}

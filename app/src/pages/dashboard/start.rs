@@ -1,0 +1,30 @@
+//! What a site with no data shows in place of the map.
+
+use leptos::prelude::*;
+use quest_api::pages;
+use quest_api::staff::Role;
+
+use crate::desk::Desk;
+use crate::shell::has_role;
+use crate::ui::{card, empty, heading};
+
+pub fn view() -> AnyView {
+    let title = heading("There is no data yet", "The map appears here as soon as the first events have been sealed.");
+    if !has_role(Role::Admin) {
+        return (title, empty("An admin has yet to connect the campus's WiFi.")).into_any();
+    }
+    let desk = Desk::get();
+    let steps = view! {
+        <ol class="steps">
+            <li class:done=move || desk.campus.read().spaces.iter().any(|space| space.listed)>
+                <a href=pages::CAMPUS>"Describe the campus"</a> ": upload its access points, and its buildings' footprints if you have them."
+            </li>
+            <li>
+                "Bring in events: run " <code>"quest import"</code> " on a controller's log, or add a source to " <code>"quest.toml"</code>
+                " and watch it on the " <a href=pages::SOURCES>"sources page"</a> "."
+            </li>
+            <li><a href=pages::ACCESS>"Invite your colleagues, and trust a clinic"</a> ", so that its cases can be traced."</li>
+        </ol>
+    };
+    (title, card("What to do next", steps)).into_any()
+}
