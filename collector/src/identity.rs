@@ -31,6 +31,12 @@ pub fn parse_mac(text: &str) -> Option<[u8; 6]> {
 /// A MAC as `02:00:5e:10:00:01`, and any other text as it is.
 pub fn canonical(text: &str) -> String {
     const DIGITS: &[u8; 16] = b"0123456789abcdef";
+    let is_in_place = |(place, byte): (usize, u8)| {
+        if place % 3 == 2 { byte == b':' } else { matches!(byte, b'0'..=b'9' | b'a'..=b'f') }
+    };
+    if text.len() == 17 && text.bytes().enumerate().all(is_in_place) {
+        return text.into();
+    }
     let Some(mac) = parse_mac(text) else { return text.into() };
     let spell = |byte: u8| [b':', DIGITS[usize::from(byte >> 4)], DIGITS[usize::from(byte & 15)]];
     mac.map(spell).as_flattened()[1..].iter().map(|&byte| char::from(byte)).collect()
@@ -38,7 +44,7 @@ pub fn canonical(text: &str) -> String {
 
 /// Whether a spreadsheet has taken a name for a number, and lost digits of it.
 pub(crate) fn is_rounded(name: &str) -> bool {
-    name.contains("E+") && name.replace(',', ".").parse::<f64>().is_ok()
+    name.as_bytes().contains(&b'+') && name.contains("E+") && name.replace(',', ".").parse::<f64>().is_ok()
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -130,8 +130,10 @@ impl<R: Read> Read for LineEnds<R> {
                 buffer[..usize::from(ends_line)].fill(b'\n');
                 return Ok(ends_line.into());
             }
-            let mut kept = 0;
-            for i in 0..read {
+            let is_plain = self.last != b'\r'
+                && !buffer[..read].iter().fold(false, |found, byte| found | matches!(byte, b'\r' | 0x1a));
+            let mut kept = if is_plain { read } else { 0 };
+            for i in kept..read {
                 let byte = buffer[i];
                 // 0x1a is the end-of-file mark that some DOS and Windows tools still write.
                 if !matches!((std::mem::replace(&mut self.last, byte), byte), (b'\r', b'\n') | (_, 0x1a)) {
@@ -155,6 +157,14 @@ impl<R: Read> Read for LineEnds<R> {
 
 /// Trims white space, and the invisible marks that joining files or copying from a page leaves behind.
 pub(crate) fn trim(text: &str) -> &str {
+    if text
+        .as_bytes()
+        .first()
+        .zip(text.as_bytes().last())
+        .is_none_or(|(first, last)| first.is_ascii_graphic() && last.is_ascii_graphic())
+    {
+        return text;
+    }
     text.trim_matches(|c: char| {
         c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\0')
     })

@@ -135,10 +135,10 @@ impl Clock {
         let (whole, fraction) = text.split_once(['.', ',']).unwrap_or((text, ""));
         let time = if let (Some(number), Some(_)) = (digits(whole), fraction_of(fraction, 1)) {
             self.read_number(text, number, fraction)?
-        } else if text.contains(['E', 'e']) && text.replace(',', ".").parse::<f64>().is_ok() {
-            return Err(BadTime::Unreadable("a spreadsheet has rounded the time to scientific notation"));
         } else if let Ok(time) = text.parse::<Timestamp>() {
             time.as_microsecond()
+        } else if text.contains(['E', 'e']) && text.replace(',', ".").parse::<f64>().is_ok() {
+            return Err(BadTime::Unreadable("a spreadsheet has rounded the time to scientific notation"));
         } else {
             self.read_words(text)?
         };

@@ -94,7 +94,7 @@ impl Demo {
         let (today, mut import) = (self.site.today(), Import::begin(&self.site).await?);
         for date in dates(add_days(today, 1 - DAYS), today) {
             for event in self.simulation.events(date)?.into_iter().filter(|event| event.time <= self.fed) {
-                import.take(event)?;
+                import.take(&event)?;
             }
         }
         import.finish(plan).await

@@ -35,7 +35,7 @@ impl From<sqlx::Error> for Error {
     fn from(error: sqlx::Error) -> Self {
         // SQLite's and PostgreSQL's codes. MySQL's tells too little, and its message says "is full".
         let is_full = |error: &dyn sqlx::error::DatabaseError| {
-            matches!(error.code().as_deref(), Some("13" | "53100")) || error.message().ends_with("is full")
+            matches!(error.code().as_deref(), Some("13" | "4874" | "53100")) || error.message().ends_with("is full")
         };
         if error.as_database_error().is_some_and(is_full) { Self::Full } else { Self::Database(error) }
     }

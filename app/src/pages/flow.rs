@@ -155,7 +155,7 @@ fn results(desk: Desk, ranked: Memo<Vec<(SpaceId, u32)>>, window: Signal<String>
             </section>
             <section class="card cleaning">
                 <div class="caption"><h2>"Cleaning list"<span class="in-print">": " {window}</span></h2>{button("Print", || _ = leptos::prelude::window().print())}</div>
-                {Table::new("Most visited", &["Rank", "Space", "Visitors", "Cleaned"], rows).in_full().view()}
+                {Table::new("Most visited", &["Rank", "Space", "Visitors", "Cleaned"], rows).showing(usize::MAX).view()}
             </section>
         </div>
     }

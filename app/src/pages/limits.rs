@@ -125,7 +125,7 @@ pub fn page() -> AnyView {
         (card("Over now", now), earlier).into_any()
     };
     view! {
-        {heading("Limits", "A space is over when it holds more people than its capacity times the share below. One with no capacity has no verdict.")}
+        {heading("Limits", "A space is over when it holds more people than its capacity times the share that is set below. One with no capacity has no verdict.")}
         <section class="card controls row" aria-label="Day and limit">
             {choice("Date", "date", Signal::derive(move || date.get().to_string()), move |date| route.set(&[("date", date)]))}{level_field}{index_field(desk, route)}
         </section>

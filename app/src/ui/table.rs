@@ -89,8 +89,9 @@ impl Table {
         Self { when_empty, ..self }
     }
 
-    pub fn in_full(self) -> Self {
-        Self { page_rows: usize::MAX, ..self }
+    /// How many rows are shown until more are asked for.
+    pub fn showing(self, page_rows: usize) -> Self {
+        Self { page_rows, ..self }
     }
 
     /// Takes the CSV, in place of saving it at once.

@@ -43,7 +43,7 @@ pub(crate) fn report(
                 .map(|minute| i64::from(minute) * MINUTE + rng.random_range(0..60) * SECOND);
             emit(time, room, true);
             loop {
-                time += rng.random_range(12 * 60..84 * 60) * SECOND;
+                time += rng.random_range(10 * 60..70 * 60) * SECOND;
                 if time + 3 * MINUTE >= end {
                     break;
                 }

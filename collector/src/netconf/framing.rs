@@ -14,6 +14,10 @@ pub struct Framer {
 }
 
 impl Framer {
+    pub fn chunked() -> Self {
+        Self { chunked: true, ..Self::default() }
+    }
+
     pub fn frame(&self, message: &str) -> Vec<u8> {
         if self.chunked {
             format!("\n#{}\n{message}\n##\n", message.len()).into_bytes()
@@ -72,5 +76,5 @@ fn a_message_is_whole_however_it_is_cut() {
             assert_eq!(messages, [b"<a>b</a>"]);
         }
     }
-    assert_eq!(Framer { chunked: true, ..Framer::default() }.push(b"\n#-1\n"), Err(BROKEN));
+    assert_eq!(Framer::chunked().push(b"\n#-1\n"), Err(BROKEN));
 }

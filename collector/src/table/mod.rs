@@ -84,7 +84,9 @@ impl<'a> Table<'a> {
 impl<'t> Row<'t> {
     /// A cell, trimmed. It is empty if the table or the row lacks it.
     pub fn cell(&self, column: usize) -> Result<&'t str, Error> {
-        let bytes = self.header.places[column].and_then(|place| self.record.get(place)).unwrap_or_default();
+        let Some(bytes @ [_, ..]) = self.header.places[column].and_then(|place| self.record.get(place)) else {
+            return Ok("");
+        };
         let text = trim(str::from_utf8(bytes).map_err(|_| self.error(NOT_UTF8))?);
         // A space before an opening quotation mark hides it from the CSV reader, and ="…" is how a
         // spreadsheet is told to keep digits as text.

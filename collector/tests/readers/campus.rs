@@ -61,3 +61,18 @@ fn reads_polygons_and_refuses_a_projected_map() {
     assert_eq!(read, [(Some("Library".into()), 2), (None, 1)]);
     assert!(map(1_447_153.0).unwrap_err().to_string().contains("projected system"));
 }
+
+#[test]
+fn damaged_campus_files_give_whole_rows_or_an_error() {
+    crate::damaged(b"ap;building;floor;capacity;lon;lat;aliases\na;B;1;40,0;13,4;52,5;x y\n;B;;9\n", |bytes| {
+        let rows = Text::open(bytes, None).and_then(|text| access_points::read(text, &[])).unwrap_or_default().0;
+        rows.iter().all(|row| !row.building.is_empty() && (row.ap.is_none() || row.region.is_some()))
+    });
+    crate::damaged(br#"{"type":"Polygon","coordinates":[[[13,52],[13.1,52],[13.1,52.1],[13,52]]]}"#, |bytes| {
+        footprints::read(bytes)
+            .unwrap_or_default()
+            .iter()
+            .flat_map(|footprint| &footprint.rings)
+            .all(|ring| ring.len() >= 3)
+    });
+}

@@ -2,7 +2,9 @@
 
 mod aruba;
 mod campus;
+mod protocols;
 mod tables;
+mod vendors;
 
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
@@ -47,9 +49,15 @@ fn outcomes(file: impl AsRef<[u8]>, options: &Options) -> Vec<String> {
     lines(file, options).unwrap().into_iter().map(|(_, words)| words).collect()
 }
 
-/// Damages a file in every way that a seeded run of edits finds. Reading it must end, one way or the other,
-/// with line numbers that rise.
+/// Reading a damaged file must end, one way or the other, with line numbers in order.
 fn survives_damage(file: &str) {
+    damaged(file.as_bytes(), |bytes| {
+        lines(bytes, &options()).unwrap_or_default().is_sorted_by_key(|(number, _)| *number)
+    });
+}
+
+/// Holds a property over a seeded run of edits to some bytes.
+fn damaged(original: &[u8], holds: impl Fn(&[u8]) -> bool) {
     use proptest::prelude::*;
     use proptest::test_runner::{RngSeed, TestRunner};
     let config =
@@ -58,12 +66,12 @@ fn survives_damage(file: &str) {
         prop_oneof![any::<[u8; 1]>().prop_map(Vec::from), "[0-9:<>\",. \n\r=é-]{0,3}".prop_map(String::into_bytes)];
     let edits = prop::collection::vec((any::<prop::sample::Index>(), 0..6usize, piece), 1..6);
     let check = |edits: Vec<(prop::sample::Index, usize, Vec<u8>)>| {
-        let mut bytes = file.as_bytes().to_vec();
+        let mut bytes = original.to_vec();
         for (at, cut, piece) in edits {
-            let at = at.index(bytes.len());
+            let at = at.index(bytes.len() + 1);
             bytes.splice(at..bytes.len().min(at + cut), piece);
         }
-        prop_assert!(lines(bytes, &options()).unwrap_or_default().is_sorted_by(|a, b| a.0 < b.0));
+        prop_assert!(holds(&bytes));
         Ok(())
     };
     TestRunner::new(config).run(&edits, check).unwrap();

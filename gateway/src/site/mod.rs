@@ -162,6 +162,10 @@ async fn connect(dir: &Path, create: bool) -> Result<SqlitePool> {
         .pragma("journal_size_limit", "16777216")
         .busy_timeout(Duration::from_secs(60));
     let pool = SqlitePoolOptions::new().max_connections(16).test_before_acquire(false).connect_with(options).await;
+    // SQLite reports no room for its shared memory as a plain I/O error.
+    let is_full =
+        |error: &sqlx::Error| error.as_database_error().and_then(|error| error.code()).as_deref() == Some("4874");
+    anyhow::ensure!(!pool.as_ref().is_err_and(is_full), "cannot open {}: the disk is full", file.display());
     let pool = pool.with_context(|| format!("cannot open {}", file.display()))?;
     match sqlx::migrate!().run(&pool).await {
         Err(MigrateError::VersionMissing(_)) => bail!("{} {TOO_NEW}", file.display()),

@@ -46,12 +46,12 @@ impl Database {
                 let options = SqliteConnectOptions::new()
                     .filename(file)
                     .create_if_missing(true)
-                    .page_size(32 << 10)
+                    .page_size(8 << 10)
                     .journal_mode(SqliteJournalMode::Wal)
                     // The gateway empties its inbox on the strength of an acknowledged write.
                     .synchronous(SqliteSynchronous::Full)
                     .pragma("journal_size_limit", "16777216")
-                    .pragma("wal_autocheckpoint", "512")
+                    .pragma("wal_autocheckpoint", "2048")
                     .row_buffer_size(BATCH)
                     .busy_timeout(Duration::from_secs(60));
                 let pool = pool().test_before_acquire(false).connect_with(options).await?;

@@ -205,5 +205,5 @@ fn table(list: List) -> AnyView {
     };
     let headings =
         ["Choose", "Handle", "Overlap, minutes", "Band", "Last near", "Opted in", "Told", "Follow-up", "Identity"];
-    Table::new("Contacts", &headings, rows).when_empty("Nobody is on this list.").saved_by(save).view()
+    Table::new("Contacts", &headings, rows).when_empty("Nobody is on this list.").showing(10).saved_by(save).view()
 }

@@ -81,7 +81,7 @@ fn search(view: View) -> AnyView {
 
 pub fn index_field(desk: Desk, route: Route) -> AnyView {
     let index = desk.index();
-    choice("Limit, as a share of capacity", "number", Signal::derive(move || index.get().to_string()), move |text| {
+    choice("Share of capacity", "number", Signal::derive(move || index.get().to_string()), move |text| {
         route.set(&[("index", text)])
     })
 }

@@ -28,7 +28,7 @@ pub(super) fn view(pen: Pen) -> AnyView {
             &["Reference", "Who", "First day", "Last day"],
             cases.iter().map(row).collect::<Vec<_>>(),
         )
-        .in_full();
+        .showing(usize::MAX);
         let count = words::count(cases.len(), "case", "cases");
         let buttons = (submit(format!("Sign {count}"), task), button("Cancel", move || file.set(None)));
         let sign = move || {

@@ -21,8 +21,13 @@ pub fn gaps(traced: &Traced) -> Vec<String> {
     let gap = |date: Date| match traced.trace.days.iter().find(|edition| edition.day.date == date) {
         None => Some(format!("{}, all day", words::short_date(date))),
         Some(edition) => {
-            let hours: Vec<_> =
-                words::runs(&edition.silent).map(|epochs| words::epochs(&edition.day, epochs)).collect();
+            let ended: Vec<_> = edition
+                .silent
+                .iter()
+                .copied()
+                .filter(|epoch| (epoch + 1) * edition.day.epoch_minutes <= edition.through)
+                .collect();
+            let hours: Vec<_> = words::runs(&ended).map(|epochs| words::epochs(&edition.day, epochs)).collect();
             (!hours.is_empty()).then(|| format!("{}, {}", words::short_date(date), hours.join(", ")))
         }
     };
@@ -31,6 +36,22 @@ pub fn gaps(traced: &Traced) -> Vec<String> {
 
 fn building_of(campus: &Campus, region: SpaceId) -> SpaceId {
     campus.ancestry(region).last().map_or(region, |(id, _)| id)
+}
+
+/// Unbroken times in each building, longest first, so that a short one is drawn over a long one.
+fn by_building<'a>(visits: impl Iterator<Item = &'a CaseVisit>, campus: &Campus) -> Vec<CaseVisit> {
+    let mut visits: Vec<_> =
+        visits.map(|visit| CaseVisit { region: building_of(campus, visit.region), ..visit.clone() }).collect();
+    visits.sort_unstable_by_key(|visit| (visit.region, visit.span.start));
+    visits.dedup_by(|next, kept| {
+        let touches = next.region == kept.region && next.span.start <= kept.span.end;
+        if touches {
+            kept.span.end = kept.span.end.max(next.span.end);
+        }
+        touches
+    });
+    visits.sort_unstable_by_key(|visit| visit.span.start - visit.span.end);
+    visits
 }
 
 fn times(day: &Day, visit: &CaseVisit) -> String {
@@ -57,12 +78,11 @@ pub fn view(traced: Arc<Traced>) -> AnyView {
         move |trace: &Trace| trace.visits.iter().filter(|visit| visit.case == case.get()).cloned().collect::<Vec<_>>();
     // By building, the distinct minutes spent there on the chosen day, or on all.
     let stops = Memo::new(move |_| {
-        let visits = own(&traced.read_value().trace)
-            .into_iter()
-            .filter(|visit| date.get().is_none_or(|date| date == visit.date));
-        let visits = visits
-            .map(|visit| CaseVisit { region: building_of(&campus.read_value(), visit.region), ..visit })
-            .collect();
+        let visits = own(&traced.read_value().trace);
+        let visits = by_building(
+            visits.iter().filter(|visit| date.get().is_none_or(|date| date == visit.date)),
+            &campus.read_value(),
+        );
         Trace { days: Vec::new(), visits, contacts: Vec::new() }.places()
     });
     let marks = Signal::derive(move || {
@@ -147,19 +167,17 @@ fn timeline(
             let silent = words::runs(&edition.silent)
                 .map(|epochs| epochs.start * day.epoch_minutes..epochs.end * day.epoch_minutes)
                 .chain(Some(edition.through..day.minutes).filter(|rest| !rest.is_empty()));
-            let stays = visits.iter().filter(|visit| visit.date == date).map(|visit| {
-                let (building, title) = (
-                    building_of(campus, visit.region),
-                    format!("{}, {}", words::full_name(campus, visit.region), times(day, visit)),
-                );
-                bar(
-                    format!("hue-{}", hues[&building]),
-                    day.clip(visit.span.clone()),
-                    day.minutes,
-                    title,
-                    words::full_name(campus, building),
-                )
-            });
+            let stays =
+                by_building(visits.iter().filter(|visit| visit.date == date), campus).into_iter().map(|visit| {
+                    let name = words::full_name(campus, visit.region);
+                    bar(
+                        format!("hue-{}", hues[&visit.region]),
+                        day.clip(visit.span.clone()),
+                        day.minutes,
+                        format!("{name}, {}", times(day, &visit)),
+                        name,
+                    )
+                });
             silent
                 .map(|minutes| bar("gap".into(), minutes, day.minutes, "No data".into(), String::new()))
                 .chain(stays)

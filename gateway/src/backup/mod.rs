@@ -9,6 +9,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
+use flate2::Compression;
+use flate2::read::MultiGzDecoder;
+use flate2::write::GzEncoder;
 use sqlx::sqlite::SqliteConnectOptions;
 use sqlx::{ConnectOptions, Connection};
 
@@ -51,14 +54,15 @@ impl Site {
             .await?;
         let days = self.copy_tables(&mut copy).await?;
         copy.close().await?;
-        let mut archive = tar::Builder::new(Sealer::new(BufWriter::new(output), passphrase)?);
+        let mut archive =
+            tar::Builder::new(GzEncoder::new(Sealer::new(BufWriter::new(output), passphrase)?, Compression::fast()));
         for name in FILES {
             archive.append_path_with_name(
                 if name == DATABASE_FILE { snapshot.clone() } else { self.dir.join(name) },
                 name,
             )?;
         }
-        archive.into_inner()?.finish()?.into_inner()?.sync_all()?;
+        archive.into_inner()?.finish()?.finish()?.into_inner()?.sync_all()?;
         drop((removal, lock));
         Ok(days)
     }
@@ -82,7 +86,7 @@ pub async fn restore(
         .with_context(|| file.display().to_string())?;
     files::create_private_folder(dir)?;
     let outcome = async {
-        unpack(opener, dir).with_context(|| file.display().to_string())?;
+        unpack(MultiGzDecoder::new(opener), dir).with_context(|| file.display().to_string())?;
         let site = Site::open(dir, Clock::default()).await?;
         let outcome = refill(&site, actor, roll, plan).await;
         site.close().await;

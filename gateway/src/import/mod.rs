@@ -1,6 +1,8 @@
 //! Files of events into the inbox, and from there into the stores. An import is all or nothing until every file
 //! has been read.
 
+mod read_ahead;
+
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::io::Read;
 use std::sync::Arc;
@@ -14,6 +16,7 @@ use serde::Serialize;
 use crate::campus::Resolver;
 use crate::seal::{Batches, Plan};
 use crate::site::{Job, Lock, Site};
+use read_ahead::ReadAhead;
 
 /// Events held in memory before they go to the inbox.
 const BATCH_EVENTS: usize = 1 << 20;
@@ -93,23 +96,25 @@ impl Import {
         )
     }
 
-    pub async fn read(&mut self, name: &str, file: impl Read + Send, options: &Options) -> Result<()> {
-        let mut reader = EventReader::open(file, options).with_context(|| name.to_owned())?;
+    pub async fn read(&mut self, name: &str, file: impl Read + Send + 'static, options: &Options) -> Result<()> {
+        let reader = EventReader::open(file, options).with_context(|| name.to_owned())?;
         self.summary.files.push(FileRead { file: name.into(), format: reader.format().name() });
         if let unused @ [_, ..] = &reader.unused_columns()[..] {
             self.summary.warnings.push(format!("{name}: these columns were not read: {}", unused.join(", ")));
         }
-        let mut last = 0;
-        while let Some(line) = reader.next_line().with_context(|| name.to_owned())? {
-            self.summary.lines += u64::from(std::mem::replace(&mut last, line.number) != line.number);
-            match line.outcome {
-                Outcome::Event(event) => {
-                    if !self.take(event)? {
-                        self.reject(name, line.number, "the event is older than the retention (retention.days)");
+        let (mut last, mut ahead) = (0, ReadAhead::start(reader));
+        while let Some(lines) = ahead.next().await.with_context(|| name.to_owned())? {
+            for line in lines {
+                self.summary.lines += u64::from(std::mem::replace(&mut last, line.number) != line.number);
+                match &line.outcome {
+                    Outcome::Event(event) => {
+                        if !self.take(event)? {
+                            self.reject(name, line.number, "the event is older than the retention (retention.days)");
+                        }
                     }
+                    Outcome::Other => self.summary.other += 1,
+                    Outcome::Rejected(reason) => self.reject(name, line.number, reason),
                 }
-                Outcome::Other => self.summary.other += 1,
-                Outcome::Rejected(reason) => self.reject(name, line.number, reason),
             }
             if self.batches.len() >= BATCH_EVENTS {
                 self.flush().await?;
@@ -119,16 +124,20 @@ impl Import {
     }
 
     /// Says whether the event is recent enough to be kept.
-    pub fn take(&mut self, event: Event) -> Result<bool> {
+    pub fn take(&mut self, event: &Event) -> Result<bool> {
         let date = self.batches.date_of(&self.site, event.time)?;
         if date < self.first_day {
             self.too_old += 1;
             return Ok(false);
         }
         self.summary.held += u64::from(event.time > self.soon);
-        self.batches.push(date, &event);
-        if self.access_points.len() <= 10 * MAX_UNPLACED {
-            self.access_points.extend(event.ap);
+        self.batches.push(date, event);
+        if let Some(ap) = event
+            .ap
+            .as_ref()
+            .filter(|ap| !self.access_points.contains(*ap) && self.access_points.len() <= 10 * MAX_UNPLACED)
+        {
+            self.access_points.insert(ap.clone());
         }
         Ok(true)
     }

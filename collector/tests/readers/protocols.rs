@@ -1,0 +1,116 @@
+use quest_collector::event::{Kind, MINUTE};
+use quest_collector::netconf::framing::Framer;
+use quest_collector::netconf::{Client, Present, clients};
+use quest_collector::radius::packet;
+use quest_collector::syslog::framing::next_message;
+use quest_collector::traps::{Binding, Traps};
+use quest_collector::{Outcome, cases, text::Text, time::Clock};
+
+use crate::damaged;
+
+const REPLY: &str = r#"<rpc-reply><data><c:client-oper-data xmlns:c="x"><c:common-oper-data><c:client-mac>02:00:5e:10:00:01</c:client-mac>
+<c:ap-name>R&amp;D</c:ap-name><c:co-state>client-status-run</c:co-state></c:common-oper-data></c:client-oper-data></data></rpc-reply>"#;
+
+#[test]
+fn a_trap_is_read_by_its_oids() {
+    let mut traps = Traps::default();
+    let mut read = |trap: &str, bindings: &[(&str, &[u8])]| {
+        let arcs =
+            |oid: &str| format!("1.3.6.1.4.1.{oid}").split('.').map(|arc| arc.parse().unwrap()).collect::<Vec<u32>>();
+        let oids: Vec<_> = bindings.iter().map(|(oid, _)| arcs(oid)).collect();
+        let bindings: Vec<_> = oids
+            .iter()
+            .zip(bindings)
+            .map(|(oid, (_, bytes))| Binding {
+                oid,
+                bytes: Some(bytes),
+                number: bytes.first().map(|&byte| byte.into()),
+            })
+            .collect();
+        let event = traps.event(&arcs(trap), &bindings, 0, None).unwrap()?;
+        Some(format!(
+            "{} {} {}",
+            event.device.as_str(),
+            if event.kind == Kind::Leave { "leaves" } else { "joins" },
+            event.ap?
+        ))
+    };
+    let ap = ("9.9.599.1.3.1.1.8.97.98.99.100.101.102", &[2, 0, 0, 0, 0, 9][..]);
+    assert_eq!(read("9.9.599.0.8", &[("9.9.513.1.1.1.1.5.0", b"Hall"), ap]).unwrap(), "61:62:63:64:65:66 joins Hall");
+    assert_eq!(
+        read("9.9.599.0.10", &[ap, ("9.9.599.1.3.1.1.1.0", b"abcdeg")]).unwrap(),
+        "61:62:63:64:65:67 leaves Hall"
+    );
+    assert_eq!(
+        read("14179.2.6.3.2", &[("14179.2.6.2.35.0", b"ABCDEF"), ("14179.2.6.2.34.0", b"abcdef")]).unwrap(),
+        "61:62:63:64:65:66 leaves 41:42:43:44:45:46"
+    );
+    for (change, verb) in [(1, "joins"), (2, "leaves")] {
+        let bindings = [
+            ("14823.2.3.1.11.1.1.52.0", &b"abcdef"[..]),
+            ("14823.2.3.1.11.1.1.94.0", b"Lib"),
+            ("14823.2.3.1.11.1.1.103.0", &[change]),
+        ];
+        assert_eq!(read("14823.2.3.1.11.1.2.1219", &bindings).unwrap(), format!("61:62:63:64:65:66 {verb} Lib"));
+    }
+    assert_eq!(read("9.9.599.0.1", &[ap]), None);
+}
+
+#[test]
+fn polls_become_joins_and_leaves_and_a_long_stay_is_renewed() {
+    let mut present = Present::default();
+    let mut poll = |minute: i64, aps: &[&str]| {
+        let clients =
+            aps.iter().map(|&ap| Client { mac: "02005e100001".into(), ap: ap.into(), user: String::new() }).collect();
+        present
+            .compare(clients, minute * MINUTE, None)
+            .into_iter()
+            .map(|outcome| matches!(outcome, Outcome::Event(event) if event.kind != Kind::Leave))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(
+        [poll(0, &["a"]), poll(1, &["a"]), poll(2, &["b"]), poll(250, &["b"]), poll(251, &[])],
+        [vec![true], vec![], vec![true], vec![true], vec![false]]
+    );
+}
+
+#[test]
+fn a_reply_that_is_cut_short_is_never_an_empty_list() {
+    assert_eq!(clients(REPLY).unwrap()[0].ap, "R&D");
+    assert!((0..REPLY.len()).all(|len| clients(&REPLY[..len]).is_err()));
+    damaged(REPLY.as_bytes(), |bytes| clients(&String::from_utf8_lossy(bytes)).unwrap_or_default().len() <= 1);
+}
+
+#[test]
+fn damaged_streams_give_no_more_than_they_hold() {
+    damaged(b"\n#4\n<a/>\n#2\nxy\n##\n", |bytes| {
+        Framer::chunked().push(bytes).ok().flatten().unwrap_or_default().len() < bytes.len()
+    });
+    damaged(b"6 <1>one<2>two\n5 <3>ab", |mut bytes| {
+        let len = bytes.len();
+        std::iter::from_fn(|| next_message(&mut bytes).ok()?).map(<[u8]>::len).sum::<usize>() < len
+    });
+}
+
+#[test]
+fn a_damaged_radius_packet_is_refused() {
+    let attributes = b"\x28\x06\0\0\0\x01\x1f\x0e02005e100001\x1a\x0a\0\0\x39\xe7\x06\x04ap\x21\x03x";
+    let (record, echoed) = packet::attributes(attributes).unwrap();
+    assert_eq!(
+        (record.event(0, true, None).unwrap().unwrap().ap.unwrap(), &echoed[..]),
+        ("ap".into(), &b"\x21\x03x"[..])
+    );
+    damaged(attributes, |bytes| packet::attributes(bytes).map_or(0, |(_, echoed)| echoed.len()) <= bytes.len());
+    damaged(&[&[4, 1, 0, 53][..], &[7; 16], attributes].concat(), |bytes| packet::read(bytes, b"secret").is_err());
+}
+
+#[test]
+fn a_damaged_case_list_names_someone_in_every_case_or_is_refused() {
+    damaged(
+        b"account;device;from;to\nu1;;2026-03-02;13.03.2026\n;02005e100001 02005e100002;2026-03-02;2026-03-02\n",
+        |bytes| {
+            let read = Text::open(bytes, None).and_then(|text| cases::read(text, Clock::new(jiff::tz::TimeZone::UTC)));
+            read.unwrap_or_default().iter().all(|case| case.devices.len() + case.accounts.len() > 0)
+        },
+    );
+}

@@ -1,0 +1,52 @@
+"""Reads what the pages show."""
+
+import csv
+import io
+from pathlib import Path
+
+from harness.process import eventually
+
+
+def exported(page, table):
+    """The rows of a table's CSV, without its headings."""
+    with page.expect_download() as download:
+        page.get_by_role("button", name=f"Export CSV: {table}").click()
+    return list(csv.reader(io.StringIO(Path(download.value.path()).read_bytes().decode("utf-8-sig"), newline="")))[1:]
+
+
+def shown(page, table):
+    rows = page.locator(f'table[aria-label="{table}"] tbody tr')
+    return rows.evaluate_all("rows => rows.map(row => [...row.cells].map(cell => cell.textContent))")
+
+
+def dots(page, number=0):
+    """Each dot that has anyone in it: its name, and the number written in it."""
+    script = "dots => dots.map(dot => [dot.querySelector('title').textContent, dot.querySelector('text').textContent])"
+    return {
+        title.rsplit(": ", 1)[0]: int(figure)
+        for title, figure in page.locator(".map").nth(number).locator(".dot").evaluate_all(script)
+        if figure
+    }
+
+
+def settles(look, expected):
+    try:
+        eventually(lambda: look() == expected, 30)
+    except TimeoutError:
+        assert look() == expected
+
+
+def full_name(space):
+    building, floor, region = (*space, None, None)[:3]
+    return ", ".join(part for part in (building, floor and f"floor {floor}", region) if part)
+
+
+def revealed_contacts(page):
+    """Everyone on a list of contacts, by account or else by device, with their minutes."""
+    page.get_by_role("button", name="Choose all").click()
+    page.get_by_role("button", name="Reveal who").click()
+    page.get_by_label("Reason").fill("a test")
+    page.get_by_role("button", name="Reveal", exact=True).click()
+    page.get_by_label("Reason").wait_for(state="detached")
+    page.get_by_role("button", name="Choose none").click()
+    return {row[8].split(" 02:")[0]: int(row[2]) for row in exported(page, "Contacts")}
