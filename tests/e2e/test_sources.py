@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import hmac
+import http.client
 import importlib.util
 import json
 import signal
@@ -123,10 +124,7 @@ def test_syslog_over_udp_tcp_and_tls(tmp_path):
         and "64 KiB" in str(tcp["rejected"])
         and 7000 < tcp["skew_seconds"] <= 7200
     )
-    assert (
-        gateway.staff.call("overview")["unplaced"] == ["counted", "future", "lines", "tls", "udp", "zoned"]
-        or time.gmtime().tm_hour >= 21
-    )
+    assert set(gateway.staff.call("overview")["unplaced"]) - {"future"} == set(gateway.people())
 
 
 def test_datagrams_that_come_too_fast_are_counted(tmp_path):
@@ -302,7 +300,7 @@ def test_every_acknowledged_event_survives_kill_9(tmp_path):
     )
 
     def send(port, sender):
-        with pytest.raises((OSError, __import__("http.client").client.HTTPException)):
+        with pytest.raises((OSError, http.client.HTTPException)):
             for number in range(10**6):
                 Client(port).call(
                     "events",
@@ -330,7 +328,8 @@ def test_every_acknowledged_event_survives_kill_9(tmp_path):
 
 
 def test_a_collector_reaches_the_gateway_through_kafka(tmp_path):
-    port, url = (port := free_port()), f"tcp://127.0.0.1:{port}"
+    port = free_port()
+    url = f"tcp://127.0.0.1:{port}"
     Process([TANSU, "broker", "--silent", "--listener-url", url, "--advertised-listener-url", url])
     eventually(lambda: is_listening(port))
     run(TANSU, "topic", "create", "--broker", url, "--partitions", 2, "events")

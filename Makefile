@@ -1,0 +1,39 @@
+export PATH := $(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
+BUILT := $(or $(CARGO_TARGET_DIR),target)/release
+
+.PHONY: run build setup test lint bench dist dev fuzz screenshot
+
+run: build
+	$(BUILT)/quest demo $(ARGS)
+
+build: setup
+	cargo build --locked --release
+
+setup:
+	@scripts/setup
+
+test: lint
+	scripts/test $(ARGS)
+
+lint: setup
+	scripts/lint
+
+bench: build
+	@bash -c '. scripts/common.sh; have sqlite3 || apt_install sqlite3'
+	cargo build --locked --release --bins --examples
+	scripts/python-env python bench/run.py $(ARGS)
+
+dist: build
+	scripts/dist
+
+# Live reload of the pages, in front of a `quest demo` that is already running.
+dev: setup
+	command -v trunk >/dev/null || cargo install --locked --debug trunk --version 0.21.14
+	wasm-bindgen --version 2>/dev/null | grep -q 0.2.130 || cargo install --debug wasm-bindgen-cli --version 0.2.130
+	scripts/wasm-env trunk serve
+
+fuzz: setup
+	fuzz/run $(ARGS)
+
+screenshot: build
+	scripts/python-env python scripts/screenshot.py

@@ -1,0 +1,86 @@
+"""What is timed in Chromium, by the page's own clock."""
+
+import json
+import statistics
+from pathlib import Path
+
+from deployment import Deployment
+from harness.chromium import chromium, sign_in
+from harness.product import ROOT, Site
+from timing import Figures
+from workload import CASES, FIRST, LAST, Expected, simulate
+
+# A task that is queued from an animation frame runs once that frame has been drawn.
+DRAWN = "await new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
+CLICK = f"""async link => {{
+    const began = performance.now();
+    const listed = new Promise(done => {{
+        const observer = new MutationObserver(() => document.querySelector('.contacts td') && done());
+        observer.observe(document.body, {{childList: true, subtree: true}});
+    }});
+    link.click();
+    await listed;
+    {DRAWN};
+    return (performance.now() - began) / 1000;
+}}"""
+STEP = f"""async (slider, epoch) => {{
+    const began = performance.now();
+    slider.value = epoch;
+    slider.dispatchEvent(new Event('input', {{bubbles: true}}));
+    {DRAWN};
+    return [(performance.now() - began) / 1000, document.querySelector('.caption h2').textContent];
+}}"""
+
+
+def click_to_list(deployment: Deployment, expected: Expected) -> Figures:
+    site, times = deployment.site, []
+    cases = [site.case(FIRST, LAST, [device]) for device in CASES[:5]]
+    site.run("case file", *cases)
+    with chromium() as browser:
+        page = browser.new_page()
+        sign_in(page, f"{deployment.service.origin}/cases")
+        for device, case in list(zip(CASES, cases, strict=False)) * 4:
+            link = page.locator(f'a[href$="{json.loads(case.read_text())["id"]}"]')
+            page.get_by_role("table", name="Cases").wait_for()
+            while not link.count():
+                page.get_by_role("button", name="Show more").click()
+            times.append(link.evaluate(CLICK))
+            overlaps = sorted(expected.trace((device,), 14)[1].values(), reverse=True)
+            assert page.locator(".figures dd").first.inner_text() == f"{len(overlaps):,}"
+            assert page.locator(".contacts td:nth-child(3)").all_inner_texts() == [
+                str(minutes) for minutes in overlaps[:10]
+            ]
+            page.go_back()
+    return {"cold": round(times[0], 4), "warm": round(statistics.median(times[5:]), 4)}
+
+
+def slider(work: Path) -> Figures:
+    """On a real campus's files if they are beside the project, with simulated people at every access point."""
+    data, real = simulate(work / "data", days=1)[0], ROOT.parent / "shared/real"
+    campus, footprints = (
+        (real / "access-points.csv", real / "footprints.geojson")
+        if real.exists()
+        else (data / "access-points.csv", data / "map.geojson")
+    )
+    site = Site(work).init("--access-points", campus, "--map", footprints)
+    aps = [line.split(",")[0] for line in campus.read_text().splitlines()[1:]]
+    rows = (
+        f"d{device},{aps[(device * 7919 + epoch * (device % 89)) % len(aps)]},{FIRST}T{epoch // 4:02}:{epoch % 4 * 15:02}\n"
+        for device in range(6000)
+        for epoch in range(96)
+    )
+    site.run("import", site.write("device,ap,time\n" + "".join(rows)))
+    site.add_account("staff")
+    with chromium() as browser:
+        page = browser.new_page(viewport={"width": 1440, "height": 900})
+        sign_in(page, f"{site.serve().origin}/?date={FIRST}&epoch=0")
+        page.locator(".dot").first.wait_for()
+        steps = [page.get_by_role("slider").evaluate(STEP, epoch) for epoch in range(1, 96)]
+        assert len({caption for _, caption in steps}) == 95
+        times = sorted(seconds for seconds, _ in steps)
+        return {
+            "access_points": len(aps),
+            "dots": page.locator(".dot").count(),
+            "median": round(times[47], 4),
+            "p95": round(times[90], 4),
+        }

@@ -1,0 +1,63 @@
+//! One fuzz target for all parsers, so that it is built once. `QUEST_PARSER` says which to run.
+
+#![no_main]
+
+use std::sync::LazyLock;
+
+use jiff::tz::TimeZone;
+use quest_collector::netconf::framing::Framer;
+use quest_collector::syslog::framing::next_message;
+use quest_collector::text::Text;
+use quest_collector::traps::{Binding, Traps};
+use quest_collector::{EventReader, Format, Options, access_points, cases, footprints, netconf, radius, syslog};
+use quest_wire::store::{decode_query, decode_writes};
+
+static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("QUEST_PARSER").expect("QUEST_PARSER names a parser"));
+static OPTIONS: LazyLock<Options> = LazyLock::new(|| Options::new(TimeZone::posix("CET-1CEST,M3.5.0,M10.5.0/3").unwrap(), "2026-03-10T12:00:00Z".parse().unwrap()));
+
+fn events(bytes: &[u8], format: Option<Format>) {
+    if let Ok(mut reader) = EventReader::open(bytes, &Options { format, ..OPTIONS.clone() }) {
+        while let Ok(Some(_)) = reader.next_line() {}
+    }
+}
+
+fn trap(bytes: &[u8]) -> Option<()> {
+    let pdu = async_snmp::message::CommunityMessage::decode(bytes.to_vec().into(), Default::default()).ok()?.value.into_pdu()?;
+    let bindings: Vec<_> = pdu.varbinds().iter().map(|each| Binding { oid: each.oid.arcs(), bytes: each.value.as_bytes(), number: each.value.as_i32() }).collect();
+    Traps::default().event(pdu.varbinds().get(1)?.value.as_oid()?.arcs(), &bindings, 0, None).ok().map(drop)
+}
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    match PARSER.as_str() {
+        "tables" => {
+            events(bytes, None);
+            _ = Text::open(bytes, None).and_then(|text| access_points::read(text, &[]));
+            _ = Text::open(bytes, None).and_then(|text| cases::read(text, OPTIONS.clock.clone()));
+        }
+        "syslog" => {
+            events(bytes, Some(Format::Syslog));
+            let (mut stream, mut parser) = (bytes, syslog::Parser::new(&OPTIONS));
+            while let Ok(Some(message)) = next_message(&mut stream) {
+                parser.parse_live(message, OPTIONS.now, false);
+            }
+        }
+        "json" => {
+            events(bytes, Some(Format::Json));
+            _ = footprints::read(bytes);
+        }
+        "radius" => {
+            events(bytes, Some(Format::Radius));
+            _ = radius::packet::read(bytes, b"secret");
+            _ = radius::packet::attributes(bytes).map(|(record, _)| record.event(0, true, None));
+        }
+        "snmp" => _ = trap(bytes),
+        "netconf" => {
+            _ = netconf::clients(&String::from_utf8_lossy(bytes));
+            for mut framer in [Framer::default(), Framer::chunked()] {
+                _ = bytes.chunks(7).try_for_each(|piece| framer.push(piece).map(drop));
+            }
+        }
+        "store" => _ = (decode_query(bytes), decode_writes(bytes)),
+        other => panic!("there is no parser called {other}"),
+    }
+});
