@@ -13,7 +13,9 @@ use quest_collector::{EventReader, Format, Options, access_points, cases, footpr
 use quest_wire::store::{decode_query, decode_writes};
 
 static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("QUEST_PARSER").expect("QUEST_PARSER names a parser"));
-static OPTIONS: LazyLock<Options> = LazyLock::new(|| Options::new(TimeZone::posix("CET-1CEST,M3.5.0,M10.5.0/3").unwrap(), "2026-03-10T12:00:00Z".parse().unwrap()));
+static OPTIONS: LazyLock<Options> = LazyLock::new(|| {
+    Options::new(TimeZone::posix("CET-1CEST,M3.5.0,M10.5.0/3").unwrap(), "2026-03-10T12:00:00Z".parse().unwrap())
+});
 
 fn events(bytes: &[u8], format: Option<Format>) {
     if let Ok(mut reader) = EventReader::open(bytes, &Options { format, ..OPTIONS.clone() }) {
@@ -22,8 +24,15 @@ fn events(bytes: &[u8], format: Option<Format>) {
 }
 
 fn trap(bytes: &[u8]) -> Option<()> {
-    let pdu = async_snmp::message::CommunityMessage::decode(bytes.to_vec().into(), Default::default()).ok()?.value.into_pdu()?;
-    let bindings: Vec<_> = pdu.varbinds().iter().map(|each| Binding { oid: each.oid.arcs(), bytes: each.value.as_bytes(), number: each.value.as_i32() }).collect();
+    let pdu = async_snmp::message::CommunityMessage::decode(bytes.to_vec().into(), Default::default())
+        .ok()?
+        .value
+        .into_pdu()?;
+    let bindings: Vec<_> = pdu
+        .varbinds()
+        .iter()
+        .map(|each| Binding { oid: each.oid.arcs(), bytes: each.value.as_bytes(), number: each.value.as_i32() })
+        .collect();
     Traps::default().event(pdu.varbinds().get(1)?.value.as_oid()?.arcs(), &bindings, 0, None).ok().map(drop)
 }
 

@@ -78,14 +78,18 @@ pub fn app() -> AnyView {
             None => untrack(pages::sign_in::page),
         };
         view! {
-            <a class="skip" href="#main">"Skip to the content"</a>
+            <a class="skip" href="#main">
+                "Skip to the content"
+            </a>
             <header class="top">
                 <span class="brand">"Quest"</span>
                 <span class="site">{session.name.clone()}</span>
                 {session.simulated.then(|| view! { <span class="badge">"Simulated data"</span> })}
                 {move || (open.get().is_none() && is_signed_in.get()).then(menu)}
             </header>
-            <main id="main" tabindex="-1">{content}</main>
+            <main id="main" tabindex="-1">
+                {content}
+            </main>
         }
         .into_any()
     })
@@ -93,15 +97,25 @@ pub fn app() -> AnyView {
 
 fn menu() -> AnyView {
     let (route, task) = (Route::get(), Task::default());
-    let link = move |page: &'static Page| view! { <a href=page.path aria-current=move || (*route.path.read() == page.path).then_some("page")>{page.title}</a> };
+    let link = move |page: &'static Page| {
+        view! {
+            <a href=page.path aria-current=move || (*route.path.read() == page.path).then_some("page")>
+                {page.title}
+            </a>
+        }
+    };
     let links =
         STAFF_PAGES.iter().filter(|page| page.is_in_menu && page.role.is_none_or(has_role)).map(link).collect_view();
     let sign_out = move |_| task.run(async { call(staff::SIGN_OUT, &()).await.map(|()| net::set_staff(None)) });
     view! {
         <nav aria-label="Pages">{links}</nav>
         <span class="who">
-            <a href=paths::PASSWORD title="Change your password">{net::staff().get().map(|staff| staff.name)}</a>
-            <button class="quiet" on:click=sign_out>"Sign out"</button>
+            <a href=paths::PASSWORD title="Change your password">
+                {net::staff().get().map(|staff| staff.name)}
+            </a>
+            <button class="quiet" on:click=sign_out>
+                "Sign out"
+            </button>
             {task.status()}
         </span>
     }

@@ -10,7 +10,7 @@ use crate::Error;
 use crate::error::quoted;
 use crate::identity::{canonical, parse_mac};
 use crate::table::{Column, Mapping, OVERFLOW, Row, Table};
-use crate::text::Text;
+use crate::text::{Text, composed};
 
 const COLUMNS: [Column; 8] = [
     Column { name: "ap", required: true, aliases: &["apname", "accesspoint", "accesspointname", "apid", "name"] },
@@ -110,10 +110,13 @@ fn placement(row: &Row) -> Result<Placement, Error> {
     let pieces = aliases?.unwrap_or_default().split([';', ',', '|', '\n']).map(str::trim);
     let aliases = pieces.flat_map(|piece| piece.splitn(if parse_mac(piece).is_some() { 1 } else { usize::MAX }, ' '));
     Ok(Placement {
-        ap: ap.map(String::from),
-        building: building.into(),
-        floor: floor?.map(String::from),
-        region: region?.or(ap).map(String::from),
+        ap: ap.map(composed),
+        building: composed(building),
+        // A spreadsheet with a gap in a column of numbers writes the rest as decimals.
+        floor: floor?.map(|floor| {
+            composed(floor.strip_suffix(".0").filter(|whole| whole.parse::<i16>().is_ok()).unwrap_or(floor))
+        }),
+        region: region?.or(ap).map(composed),
         capacity: capacity.transpose()?,
         position,
         aliases: aliases.filter(|alias| !alias.is_empty()).map(String::from).collect(),

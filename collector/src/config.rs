@@ -195,6 +195,10 @@ impl Source {
             Kind::Snmp => ensure!(has_secret, "it needs secret, the v2c community, or a v3 user"),
             _ => ensure!(has_secret, "it needs a secret"),
         }
+        ensure!(
+            self.kind != Kind::Mist || self.clock == WhoseClock::Own,
+            "a Mist session arrives after it has ended, so it cannot go by receipt"
+        );
         if matches!(self.kind, Kind::Mist | Kind::Http) {
             let message =
                 "plain HTTP off loopback can be read on the way; give certificate and key, or allow_plain_http = true";

@@ -6,7 +6,7 @@ use geojson::{Feature, GeoJson, Geometry, GeometryValue};
 use quest_wire::campus::{Footprint, Position};
 
 use crate::Error;
-use crate::text::trim;
+use crate::text::{composed, trim};
 
 const NAME_PROPERTIES: [&str; 4] = ["name", "building_name", "bldg_name", "building"];
 
@@ -43,7 +43,7 @@ fn footprint(feature: &Feature) -> Option<Footprint> {
     let property = |wanted: &str| {
         let (_, value) = feature.properties.as_ref()?.iter().find(|(key, _)| key.eq_ignore_ascii_case(wanted))?;
         // OpenStreetMap marks every building with `building=yes`.
-        value.as_str().map(trim).filter(|name| !name.is_empty() && *name != "yes").map(String::from)
+        value.as_str().map(trim).filter(|name| !name.is_empty() && *name != "yes").map(composed)
     };
     let rings = rings(feature.geometry.as_ref()?);
     (!rings.is_empty()).then(|| Footprint {

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::text::composed;
+
 /// A MAC in any of its spellings: `02:00:5e:10:00:01`, `2-0-5E-10-0-1`, `0200.5e10.0001`, `02005e-100001`
 /// or `02005E100001`.
 pub fn parse_mac(text: &str) -> Option<[u8; 6]> {
@@ -28,7 +30,7 @@ pub fn parse_mac(text: &str) -> Option<[u8; 6]> {
     mac.to_be_bytes().last_chunk().copied()
 }
 
-/// A MAC as `02:00:5e:10:00:01`, and any other text as it is.
+/// A MAC as `02:00:5e:10:00:01`, and any other text as it reads.
 pub fn canonical(text: &str) -> String {
     const DIGITS: &[u8; 16] = b"0123456789abcdef";
     let is_in_place = |(place, byte): (usize, u8)| {
@@ -37,7 +39,7 @@ pub fn canonical(text: &str) -> String {
     if text.len() == 17 && text.bytes().enumerate().all(is_in_place) {
         return text.into();
     }
-    let Some(mac) = parse_mac(text) else { return text.into() };
+    let Some(mac) = parse_mac(text) else { return composed(text) };
     let spell = |byte: u8| [b':', DIGITS[usize::from(byte >> 4)], DIGITS[usize::from(byte & 15)]];
     mac.map(spell).as_flattened()[1..].iter().map(|&byte| char::from(byte)).collect()
 }
@@ -67,7 +69,7 @@ pub struct Account(String);
 impl Account {
     /// Any text but none, in lower case.
     pub fn new(text: &str) -> Option<Self> {
-        Some(text.trim()).filter(|text| !text.is_empty()).map(|text| Self(text.to_lowercase()))
+        Some(text.trim()).filter(|text| !text.is_empty()).map(|text| Self(composed(text).to_lowercase()))
     }
 
     pub fn as_str(&self) -> &str {

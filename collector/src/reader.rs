@@ -37,12 +37,12 @@ impl Format {
         }
     }
 
-    fn of(head: &str) -> Self {
+    fn of(head: &str, mapping: &[Mapping]) -> Self {
         if json::is_json(head) {
             Self::Json
         } else if detail::is_detail(head) {
             Self::Radius
-        } else if syslog::is_log(head) {
+        } else if !EventTable::has_header(head, mapping) && syslog::is_log(head) {
             Self::Syslog
         } else {
             Self::Table
@@ -160,7 +160,7 @@ pub struct EventReader<'a> {
 impl<'a> EventReader<'a> {
     pub fn open(input: impl Read + Send + 'a, options: &Options) -> Result<Self, Error> {
         let text = Text::open(input, options.encoding)?;
-        let format = options.format.unwrap_or_else(|| Format::of(&text.head));
+        let format = options.format.unwrap_or_else(|| Format::of(&text.head, &options.columns));
         let lines: Box<dyn Lines> = match format {
             Format::Table => Box::new(EventTable::open(text, options)?),
             Format::Syslog => Box::new(Log::new(text, options)),

@@ -5,6 +5,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 pub use encoding_rs::Encoding;
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::Error;
 
@@ -49,9 +50,11 @@ impl<'a> Text<'a> {
             [0, 1..=0x7f, 0, _, ..] => Some(encoding_rs::UTF_16BE),
             _ => encoding,
         };
+        // A program writes a whole JSON list as one line.
+        let max_line = if start.starts_with(b"[{\"") { 256 * MAX_LINE } else { MAX_LINE };
         let mut decoder = DecodeReaderBytesBuilder::new();
         let decoded = decoder.encoding(encoding).bom_override(true).utf8_passthru(true).strip_bom(true).build(input);
-        let (head, all) = peek(LineEnds { inner: decoded, last: b'\n', line_len: 0 }, HEAD_BYTES)?;
+        let (head, all) = peek(LineEnds { inner: decoded, last: b'\n', line_len: 0, max_line }, HEAD_BYTES)?;
         let head = String::from_utf8_lossy(&head).into_owned();
         Ok(Self { head, all: Box::new(BufReader::with_capacity(1 << 16, all)) })
     }
@@ -119,6 +122,7 @@ struct LineEnds<R> {
     inner: R,
     last: u8,
     line_len: usize,
+    max_line: usize,
 }
 
 impl<R: Read> Read for LineEnds<R> {
@@ -132,8 +136,9 @@ impl<R: Read> Read for LineEnds<R> {
             }
             let is_plain = self.last != b'\r'
                 && !buffer[..read].iter().fold(false, |found, byte| found | matches!(byte, b'\r' | 0x1a));
-            let mut kept = if is_plain { read } else { 0 };
-            for i in kept..read {
+            let plain = if is_plain { read } else { 0 };
+            let mut kept = plain;
+            for i in plain..read {
                 let byte = buffer[i];
                 // 0x1a is the end-of-file mark that some DOS and Windows tools still write.
                 if !matches!((std::mem::replace(&mut self.last, byte), byte), (b'\r', b'\n') | (_, 0x1a)) {
@@ -145,13 +150,26 @@ impl<R: Read> Read for LineEnds<R> {
                 Some(end) => kept - end - 1,
                 None => self.line_len + kept,
             };
-            if self.line_len > MAX_LINE {
-                return Err(io::Error::new(io::ErrorKind::InvalidData, "a line is over 1 MiB; is this a text file?"));
+            if self.line_len > self.max_line {
+                let message = format!(
+                    "a line is over {} MiB; is this a text file, with a record to a line?",
+                    self.max_line >> 20
+                );
+                return Err(io::Error::new(io::ErrorKind::InvalidData, message));
             }
             if kept > 0 {
                 return Ok(kept);
             }
         }
+    }
+}
+
+/// A name in the one form of those that look the same: accents composed, and no-break spaces plain.
+pub(crate) fn composed(name: &str) -> String {
+    if name.is_ascii() {
+        name.into()
+    } else {
+        name.nfc().map(|c| if matches!(c, '\u{a0}' | '\u{202f}') { ' ' } else { c }).collect()
     }
 }
 

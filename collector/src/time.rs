@@ -22,6 +22,17 @@ const MONTHS: [&str; 12] = [
     "december",
 ];
 
+/// Words for morning and afternoon that come before the time of day.
+const HALF_DAYS: [(&str, &str); 8] = [
+    ("AM", "AM"),
+    ("PM", "PM"),
+    ("上午", "AM"),
+    ("下午", "PM"),
+    ("午前", "AM"),
+    ("午後", "PM"),
+    ("오전", "AM"),
+    ("오후", "PM"),
+];
 /// From 1990 to 2100. Anything else is a mistake, such as a duration in a column of times.
 const PLAUSIBLE: std::ops::Range<Micros> = 631_152_000 * SECOND..4_102_444_800 * SECOND;
 
@@ -180,6 +191,10 @@ impl Clock {
         let (date, rest) = text.split_at(text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len());
         let (time, rest) =
             rest.split_at(rest.find(|c: char| !c.is_ascii_digit() && !":.,".contains(c)).unwrap_or(rest.len()));
+        let half_day = HALF_DAYS
+            .iter()
+            .find_map(|(mark, half)| Some((date.trim_end().strip_suffix(mark)?, format!("{half}{rest}"))));
+        let (date, rest) = half_day.as_ref().map_or((date, rest), |(date, rest)| (date, rest));
         let mut date = self.read_date(date.strip_suffix(['T', 't']).unwrap_or(date))?;
         let mut time = if matches!(time, "24:00" | "24:00:00") {
             date = date.tomorrow().map_err(|_| NOT_A_TIME)?;
@@ -206,6 +221,15 @@ impl Clock {
     }
 
     fn read_date(&mut self, text: &str) -> Result<Date, BadTime> {
+        if text.contains(|c: char| !c.is_ascii() && c.is_alphabetic() && !"年月日년월일".contains(c)) {
+            return Err(NOT_A_TIME);
+        }
+        if let [b'0'..=b'3', _, b'-', b'0'..=b'9', _, b'-', _, _] = text.trim().as_bytes()
+            && self.date_order.is_none()
+        {
+            let advice = "could have the year first or last; write it in full, or give --date-order dmy or mdy";
+            return Err(BadTime::Ambiguous(format!("{} {advice}", quoted(text.trim()))));
+        }
         let (mut numbers, mut named) = (Vec::with_capacity(3), None);
         for word in text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()) {
             match digits::<i16>(word.trim_end_matches(['s', 't', 'n', 'd', 'r', 'h'])) {

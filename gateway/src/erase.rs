@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
-use quest_wire::calendar::Date;
+use quest_collector::event::MINUTE;
+use quest_wire::calendar::{Date, add_days};
 use serde::Serialize;
 
 use crate::grants::Subjects;
@@ -41,6 +42,18 @@ impl Site {
         Ok(erasures)
     }
 
+    /// A stay from an earlier day would carry an erased device back in. One can reach over a 23-hour day.
+    fn end_stays_before(&self, erasures: &mut BTreeMap<Date, Erasure>) -> Result<()> {
+        for (date, erasure) in erasures.clone() {
+            let start = self.day(date)?.start * MINUTE;
+            for earlier in [-1, -2].map(|days| add_days(date, days)) {
+                let ends = erasure.devices.iter().map(|device| (device.clone(), start));
+                erasures.entry(earlier).or_default().ends.extend(ends);
+            }
+        }
+        Ok(())
+    }
+
     /// A device names its person on each day. With `everywhere`, an account that it names goes from all days.
     pub(crate) async fn erase(
         self: &Arc<Self>,
@@ -62,6 +75,7 @@ impl Site {
         let devices: BTreeSet<String> = erasures.values().flat_map(|erasure| erasure.devices.clone()).collect();
         let mut erased = Erased { days: erasures.len(), devices: devices.len(), days_left, ..Erased::default() };
         whole.devices.extend(devices);
+        self.end_stays_before(&mut erasures)?;
         let mut db = self.write().await?;
         // Every day, since a name can also be in events that are held for later, or that another account outlasted.
         for date in sqlx::query_scalar::<_, String>("SELECT date FROM days WHERE personal_key IS NOT NULL")

@@ -86,7 +86,7 @@ def test_the_whole_story(new_page, tmp_path, history, oracle, mail, scheme):
     sign_in(office, f"{service.origin}/access")
     office.get_by_label("Clinic's name").fill("Clinic")
     office.get_by_label("Its public key").fill(clinic.locator("[data-public-key]").inner_text())
-    press(office, "Trust")
+    office.get_by_role("button", name="Trust", exact=True).click()
     expect(office.get_by_text("Trusted. Check")).to_be_visible()
     clinic.reload()
     clinic.get_by_label("Passphrase").fill(PASSPHRASE)
@@ -195,7 +195,7 @@ def test_a_trace_over_four_stores_on_tls_and_then_over_three(new_page, tmp_path,
     page, asked = new_page(ignore_https_errors=True), []
     page.on("request", lambda request: request.url.endswith("/query") and asked.append(request))
     sign_in(page, f"{site.serve(port).origin}/cases")
-    page.get_by_role("link", name="Case ").click()
+    page.get_by_role("link", name=re.compile("^Case [0-9a-f]")).click()
     assert revealed_contacts(page) == oracle.trace(cases)[1] != {}
     assert {request.url for request in asked} == {f"https://127.0.0.1:{own}/api/v1/query" for own in ports}
     assert not any(

@@ -85,6 +85,16 @@ def test_colliding_digests_gain_and_lose_no_contact(tmp_path, scheme):
         assert answers.trace(site, cases, 60) == oracle.trace(cases, 60)
 
 
+@pytest.mark.parametrize("gap", [1, 5])
+def test_whoever_had_a_cases_device_on_another_day_is_still_a_contact(tmp_path, gap):
+    site, first, second = History(9).site(tmp_path), date(2026, 3, 2), date(2026, 3, 2 + gap)
+    noons = [midnight(day, "UTC") + 12 * 3600 for day in (first, second)]
+    together = [Event("own", "lab-1", noons[0]), Event("loan", "lab-1", noons[0], account="borrower")]
+    load(site, [*together, Event("loan", "hall-1", noons[1], account="second-case")])
+    cases = site.case(first, first, ["own"]), site.case(second, second, ["loan"])
+    assert [contact["overlap_minutes"] for contact in site.json("trace", *cases)["contacts"]] == [480]
+
+
 def test_flows_look_back_a_month_whichever_day_comes_last(tmp_path):
     history = History(4, days=35, people=4, outings=1)
     site, oracle, days = history.site(tmp_path), Oracle(history.events), history.days

@@ -47,6 +47,8 @@ def unix(time):
 FORMS = {
     "utf-16 with tabs": (CLEAN.replace(",", "\t").encode("utf-16"), []),
     "mark, title and empty rows": ("\ufeffExport;März\r\n\r\n" + CLEAN.replace(",", ";") + ";;\r\n", []),
+    "a title with a time": ("Report generated: March 2 2026 10:00 by the network team\n" + CLEAN, []),
+    "decomposed accents": (CLEAN.replace("é", "e\u0301"), []),
     "old mac line ends": (CLEAN.replace("\r\n", "\r"), []),
     "code page": (CLEAN.encode("cp1252"), ["--encoding", "windows-1252"]),
     "other names and order": (table([("Timestamp", "AP Name", "Client MAC"), *[row[::-1] for row in EVENTS]]), []),
@@ -147,6 +149,27 @@ def test_a_projected_map_is_named_as_such(tmp_path):
             "init", "--map", site.write(json.dumps({"type": "Polygon", "coordinates": [ring]})), status=1
         ).stderr
     )
+
+
+@pytest.mark.parametrize("offset", [0, 0.01])
+def test_positions_that_are_all_off_by_one_vector_are_moved_onto_their_footprints(tmp_path, offset):
+    site, corners = Site(tmp_path), [(0, 0), (0.001, 0), (0.001, 0.001), (0, 0.001), (0, 0)]
+    outline = lambda x: {"type": "Polygon", "coordinates": [[(x / 100 + dx, dy) for dx, dy in corners]]}  # noqa: E731
+    features = [
+        {"type": "Feature", "properties": {"name": name}, "geometry": outline(x)} for x, name in enumerate("ABC?")
+    ]
+    campus = table(
+        [("ap", "building", "lon", "lat")]
+        + [(name, name, x / 100 + 0.0004 + offset, 0.0006) for x, name in enumerate("ABCD")]
+    )
+    done = site.run(
+        "init",
+        "--access-points",
+        site.write(campus),
+        "--map",
+        site.write(json.dumps({"type": "FeatureCollection", "features": features})),
+    )
+    assert "4 of them tied" in done.stdout and ("moved to fit" in done.stderr) == bool(offset)
 
 
 def test_case_lists_in_any_form(tmp_path):

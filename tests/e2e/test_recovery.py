@@ -9,13 +9,14 @@ import subprocess
 import tarfile
 import time
 from contextlib import closing, contextmanager
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
 from harness import answers
 from harness.history import Event, History, files, load, mac, midnight
 from harness.oracle import Oracle
-from harness.process import Process
+from harness.process import Process, eventually
 from harness.product import PASSWORD, QUEST, ROOT, STORES, Site, free_ports, quest, store_flags
 
 
@@ -107,6 +108,20 @@ def test_a_restored_backup_gives_the_same_answers(tmp_path, history, oracle, sch
     assert "already holds" in site.run("restore", backup, *passphrase, status=1).stderr
 
 
+def test_a_restore_onto_the_same_stores_leaves_the_original_site_whole(tmp_path, history, oracle):
+    ports = free_ports(1)
+    site = history.site(tmp_path, *store_flags(ports))
+    site.start_store(0, ports[0])
+    load(site, history.events)
+    original, passphrase = site.dir, ["--passphrase-file", site.write(PASSWORD)]
+    site.run("backup", tmp_path / "backup", *passphrase)
+    site.dir = tmp_path / "restored"
+    site.run("restore", tmp_path / "backup", *passphrase)
+    site.run("erase", "--device", "nobody", "--yes")
+    for site.dir in (site.dir, original):
+        answers.conforms(site, history, oracle, rounds=1)
+
+
 def test_a_site_moves_through_every_scheme_and_replaces_a_lost_store(tmp_path, history, oracle):
     site, ports = history.site(tmp_path), free_ports(5)
     load(site, history.events)
@@ -152,6 +167,46 @@ def test_an_erased_person_is_gone_and_nobody_else_is(tmp_path, scheme):
         closing(sqlite3.connect(site.dir / "gateway.sqlite")) as gateway,
     ):
         assert set(store.execute("SELECT edition FROM pages")) == set(gateway.execute("SELECT edition FROM days"))
+
+
+def test_a_stay_from_the_day_before_does_not_bring_an_erased_person_back(tmp_path):
+    history = History(9)
+    site, day = history.site(tmp_path), history.days[1]
+    start = midnight(day, "UTC")
+    overnight = [
+        Event("phone", "lab-1", start - 3600),
+        Event("phone", "lab-1", start + 1800, joins=False, account="leaver"),
+    ]
+    load(site, [*overnight, Event("case", "lab-1", start + 5 * 3600)])
+    site.run("erase", "--account", "leaver", "--yes")
+    load(site, [Event("passer", "hall-1", start + 7200)])
+    answer = site.json("trace", site.case(day, day, ["case"]))
+    assert answer["places"]
+    assert answer["contacts"] == []
+
+
+def test_a_running_service_follows_a_raised_retention(tmp_path):
+    site, day = History(9).site(tmp_path), datetime.now(UTC).date() - timedelta(60)
+    config = site.dir / "quest.toml"
+    forever = config.read_text()
+    config.write_text(forever.replace('days = "forever"', "days = 30"))
+    old = [Event(device, "lab-1", midnight(day, "UTC") + 3600) for device in ("case", "contact")]
+    assert "retention.days" in site.run("import", site.write(files(old)[0]), status=1).stderr
+    service = site.serve()
+    config.write_text(forever)
+    load(site, old)
+    with closing(sqlite3.connect(site.dir / "gateway.sqlite", timeout=30)) as db:
+        db.execute("UPDATE days SET dirty = 1").connection.commit()
+        eventually(lambda: db.execute("SELECT count(*) FROM days WHERE dirty").fetchall() == [(0,)])
+    service.stop()
+    assert len(site.json("trace", site.case(day, day, ["case"]))["contacts"]) == 1
+    config.write_text(forever.replace('days = "forever"', "days = 30", 1))
+    assert site.json("trace", site.case(day, day, ["case"]))["contacts"] == []
+    config.write_text(forever)
+    assert "quest abandon" in site.run("import", site.write(files(old)[0]), status=1).stderr
+    site.run("abandon", day, "--yes")
+    load(site, old)
+    assert len(site.json("trace", site.case(day, day, ["case"]))["contacts"]) == 1
 
 
 def test_the_old_master_key_opens_nothing_after_rotation(tmp_path, history, oracle):

@@ -287,6 +287,10 @@ def test_mist_webhooks_and_batches(tmp_path):
     assert batches.send("POST", "/api/v1/events", gzip.compress(f"device,ap,time\ne,csv,{now}\n".encode()))[0] == 200
     assert batches.send("POST", "/api/v1/events", gzip.compress(bytes(100 << 20)))[0] == 400
     assert batches.send("POST", "/api/v1/events", content_length="9000000")[0] == 413
+    assert "retention" in str(
+        batches.call("events", {"device": "d", "ap": "old", "time": "2020-01-01T10:00Z"})["rejected"]
+    )
+    assert batches.call("events", [{"device": "d", "ap": "json", "time": now}] * 30_000)["events"] == 30_000
     gateway.sees({"mist": 1, "json": 1, "csv": 1})
     batches.call("events", {"device": "late", "ap": "late", "time": now - 3 * 86400})
     gateway.sees({"mist": 1, "json": 1, "csv": 1, "late": 1})

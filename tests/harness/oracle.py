@@ -60,13 +60,17 @@ class Oracle:
         self.db.executemany("INSERT INTO subjects VALUES (?, ?, ?)", subjects)
         common = """
             WITH named AS (
-                SELECT DISTINCT s.rowid AS subject, day, person, day BETWEEN first AND last AS is_traced
+                SELECT DISTINCT s.rowid AS subject, day, person, day BETWEEN first AND last AS is_traced,
+                                person = lower(name) AS is_itself
                 FROM subjects s JOIN owners ON device = name OR person = lower(name)),
-            -- On a day when a device was not seen, it still names whom it named on the case's days.
             cases AS MATERIALIZED (
-                SELECT day, person FROM named UNION
+                SELECT day, person FROM named WHERE is_traced OR is_itself UNION
+                -- Off the case's days, or unseen, a device names whom it named on them.
                 SELECT days.day, person FROM days, named n
-                WHERE is_traced AND days.day NOT IN (SELECT day FROM named WHERE subject = n.subject)),
+                WHERE is_traced AND days.day NOT IN (SELECT day FROM named WHERE subject = n.subject AND is_traced) UNION
+                -- With no account on one side of midnight, it belongs to the account on the other.
+                SELECT next.day, next.person FROM named n JOIN named next USING (subject)
+                WHERE n.is_traced AND n.is_itself AND abs(julianday(next.day) - julianday(n.day)) = 1),
             was AS MATERIALIZED (
                 SELECT DISTINCT day, minute, building, floor, region FROM presence JOIN named USING (day, person) WHERE is_traced)"""
         places = self.db.execute(

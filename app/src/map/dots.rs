@@ -5,6 +5,9 @@ use leptos::prelude::*;
 use super::layout::{Layout, Point};
 use super::{Lens, Marks};
 
+/// Spreading takes time with the square of this.
+const MOST_SPREAD: usize = 250;
+
 /// Left, top, right and bottom.
 type Area = [f64; 4];
 
@@ -16,10 +19,39 @@ fn text_width(text: &str) -> f64 {
     text.chars().map(|character| if character < '\u{2e80}' { 6.3 } else { 12.0 }).sum()
 }
 
+/// Nudges circles apart until they hardly overlap, so that each one's number can be read.
+fn spread(circles: &mut [(Point, f64)]) {
+    for _ in 0..24 {
+        let mut is_settled = true;
+        for (first, second) in (0..circles.len()).flat_map(|second| (0..second).map(move |first| (first, second))) {
+            let ((a, a_radius), (b, b_radius)) = (circles[first], circles[second]);
+            let (gap, reach) = ([b[0] - a[0] + 0.01, b[1] - a[1] + 0.02], a_radius + b_radius);
+            let distance = (gap[0] * gap[0] + gap[1] * gap[1]).sqrt();
+            if distance < reach - 1.0 {
+                // The smaller one moves further.
+                let push = (reach - distance) / distance / reach;
+                circles[first].0 = [0, 1].map(|axis| a[axis] - gap[axis] * push * b_radius);
+                circles[second].0 = [0, 1].map(|axis| b[axis] + gap[axis] * push * a_radius);
+                is_settled = false;
+            }
+        }
+        if is_settled {
+            return;
+        }
+    }
+}
+
 pub(super) fn frames(layout: &Layout, lens: Lens) -> impl IntoView + use<> {
     let frame = |(bounds, caption): &(super::Bounds, String)| {
         let ([left, top], [right, bottom]) = (lens.show(bounds.0).map(pixels), lens.show(bounds.1).map(pixels));
-        view! { <g class="frame"><rect x=left y=top width=right - left height=bottom - top rx="8" /><text x=left + 2 y=top - 5>{caption.clone()}</text></g> }
+        view! {
+            <g class="frame">
+                <rect x=left y=top width=right - left height=bottom - top rx="8" />
+                <text x=left + 2 y=top - 5>
+                    {caption.clone()}
+                </text>
+            </g>
+        }
     };
     layout.frames.iter().map(frame).collect_view()
 }
@@ -38,6 +70,14 @@ pub(super) fn draw(layout: &Layout, marks: &Marks, lens: Lens) -> impl IntoView 
     let smallest = (largest * 0.45).min(11.0);
     let radius =
         |weight: f64| if weight > 0.0 { smallest + (largest - smallest) * weight.min(1.0).sqrt() } else { 3.5 };
+    let mut placed: Vec<_> = dots
+        .iter()
+        .take_while(|dot| dot.1.weight > 0.0)
+        .take(MOST_SPREAD)
+        .map(|dot| (dot.2, radius(dot.1.weight)))
+        .collect();
+    spread(&mut placed);
+    dots.iter_mut().zip(placed).for_each(|(dot, (at, _))| dot.2 = at);
     let around = |[x, y]: Point, radius: f64| [x - radius * 0.8, y - radius * 0.8, x + radius * 0.8, y + radius * 0.8];
     let mut taken: Vec<Area> =
         dots.iter().filter(|dot| dot.1.weight > 0.0).map(|dot| around(dot.2, radius(dot.1.weight))).collect();
@@ -48,11 +88,22 @@ pub(super) fn draw(layout: &Layout, marks: &Marks, lens: Lens) -> impl IntoView 
             .figure
             .map(|figure| figure.to_string())
             .filter(|figure| mark.weight > 0.0 && text_width(figure) + 4.0 <= 2.0 * radius);
-        circles.push(view! {
-            <g class=format!("dot {} {}", mark.tone, if mark.is_chosen { "chosen" } else { "" }) data-space=spot.id data-figure=mark.figure transform=format!("translate({} {})", pixels(x), pixels(y))>
-                <circle r=pixels(radius) /><text y="4">{figure}</text><title>{mark.title.clone()}</title>
-            </g>
-        });
+        // An empty one goes under all the others.
+        circles.insert(
+            if mark.weight > 0.0 { circles.len() } else { 0 },
+            view! {
+                <g
+                    class=format!("dot {} {}", mark.tone, if mark.is_chosen { "chosen" } else { "" })
+                    data-space=spot.id
+                    data-figure=mark.figure
+                    transform=format!("translate({} {})", pixels(x), pixels(y))
+                >
+                    <circle r=pixels(radius) />
+                    <text y="4">{figure}</text>
+                    <title>{mark.title.clone()}</title>
+                </g>
+            },
+        );
         let is_free = |own: &Area| {
             let is_apart =
                 |other: &Area| own[2] < other[0] || other[2] < own[0] || own[3] < other[1] || other[3] < own[1];
@@ -65,8 +116,15 @@ pub(super) fn draw(layout: &Layout, marks: &Marks, lens: Lens) -> impl IntoView 
             .find(|area| is_named && is_free(area))
         {
             taken.push(area);
-            names.push(view! { <text class="name" x=pixels(x) y=pixels(area[3] - 3.0)>{spot.name.clone()}</text> });
+            names.push(view! {
+                <text class="name" x=pixels(x) y=pixels(area[3] - 3.0)>
+                    {spot.name.clone()}
+                </text>
+            });
         }
     }
-    view! { <g>{circles}</g><g>{names}</g> }
+    view! {
+        <g>{circles}</g>
+        <g>{names}</g>
+    }
 }

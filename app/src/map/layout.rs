@@ -176,8 +176,8 @@ impl Layout {
         match self.bounds {
             _ if loose.is_empty() => {}
             Some(map) => {
-                let pitch = map.size()[0].max(200.0) / 12.0;
-                let frame = self.add_grid(loose, 12, [map.0[0], map.1[1] + pitch], pitch);
+                let pitch = map.size()[0].max(200.0) / 16.0;
+                let frame = self.add_grid(loose, 16, [map.0[0], map.1[1] + pitch * 0.7], pitch);
                 self.frames.push((frame, "No position".into()));
             }
             None => {

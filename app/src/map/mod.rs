@@ -163,12 +163,21 @@ impl Map {
         };
         view! {
             <div
-                class="map" class:picks=self.pick.is_some() class:zoomed=move || camera.read().zoom.gt(&1.0) node_ref=frame
-                tabindex="0" role="group" aria-label=format!("{}. Arrow keys move it, and plus and minus zoom.", self.label)
-                on:keydown=on_key on:wheel=on_wheel
+                class="map"
+                class:picks=self.pick.is_some()
+                class:zoomed=move || camera.read().zoom.gt(&1.0)
+                node_ref=frame
+                tabindex="0"
+                role="group"
+                aria-label=format!("{}. Arrow keys move it, and plus and minus zoom.", self.label)
+                on:keydown=on_key
+                on:wheel=on_wheel
             >
                 <svg
-                    role="img" aria-label=self.label on:click=on_click on:pointermove=on_move
+                    role="img"
+                    aria-label=self.label
+                    on:click=on_click
+                    on:pointermove=on_move
                     on:pointerdown=move |event| drag.set_value((Some(place(&event)), 0.0))
                     on:pointerleave=move |_| drag.set_value((None, 0.0))
                 >
@@ -180,9 +189,15 @@ impl Map {
                     <g>{move || dots::draw(&layout.read(), &self.marks.get(), lens.get())}</g>
                 </svg>
                 <div class="zoom">
-                    <button type="button" aria-label="Zoom in" on:click=move |_| zoom(1.6, [0.0; 2])>"+"</button>
-                    <button type="button" aria-label="Zoom out" on:click=move |_| zoom(1.0 / 1.6, [0.0; 2])>"−"</button>
-                    <button type="button" aria-label="Fit it all in" on:click=move |_| camera.set(Camera::default())>"Fit"</button>
+                    <button type="button" aria-label="Zoom in" on:click=move |_| zoom(1.6, [0.0; 2])>
+                        "+"
+                    </button>
+                    <button type="button" aria-label="Zoom out" on:click=move |_| zoom(1.0 / 1.6, [0.0; 2])>
+                        "−"
+                    </button>
+                    <button type="button" aria-label="Fit it all in" on:click=move |_| camera.set(Camera::default())>
+                        "Fit"
+                    </button>
                 </div>
             </div>
         }
@@ -191,5 +206,20 @@ impl Map {
 }
 
 pub fn legend(entries: &'static [(&'static str, &'static str)]) -> AnyView {
-    view! { <ul class="legend">{entries.iter().map(|&(tone, words)| view! { <li><span class=format!("swatch {tone}")></span>{words}</li> }).collect_view()}</ul> }.into_any()
+    view! {
+        <ul class="legend">
+            {entries
+                .iter()
+                .map(|&(tone, words)| {
+                    view! {
+                        <li>
+                            <span class=format!("swatch {tone}")></span>
+                            {words}
+                        </li>
+                    }
+                })
+                .collect_view()}
+        </ul>
+    }
+    .into_any()
 }

@@ -29,10 +29,19 @@ fn role_boxes(whose: String, roles: Signal<Vec<Role>>, set: impl Fn(Vec<Role>) +
                 .filter(|other| roles.read_untracked().contains(other) != (*other == role))
                 .collect())
         };
-        view! { <label class="check"><input type="checkbox" prop:checked=move || roles.read().contains(&role) on:change=toggle />{role.name()}</label> }
+        view! {
+            <label class="check">
+                <input type="checkbox" prop:checked=move || roles.read().contains(&role) on:change=toggle />
+                {role.name()}
+            </label>
+        }
     };
-    view! { <div class="checks" role="group" aria-label=format!("Roles of {whose}")>{Role::ALL.map(role_box)}</div> }
-        .into_any()
+    view! {
+        <div class="checks" role="group" aria-label=format!("Roles of {whose}")>
+            {Role::ALL.map(role_box)}
+        </div>
+    }
+    .into_any()
 }
 
 fn accounts() -> AnyView {
@@ -85,10 +94,42 @@ fn accounts() -> AnyView {
         Ok(())
     };
     view! {
-        <p class="muted">"Every role sees counts. An admin also manages the site, a tracer traces signed cases, and an auditor reads the audit log."</p>
-        {accounts.view(move |all| Table::new("Accounts", &["Name", "Roles", "Password", "Actions"], all.iter().map(row).collect::<Vec<_>>()).view())}
-        {form("row", task, (field("New account's name", "text", name), role_boxes("the new account".into(), roles.into(), move |new| roles.set(new)), submit("Invite", task)), add)}
-        {move || link.get().map(|(name, link)| view! { <p class="notice good" role="status">"Give " {name} " this link. It works once, for three days: " <code>{link}</code></p> })}
+        <p class="muted">
+            "Every role sees counts. An admin also manages the site, a tracer traces signed cases, and an auditor reads the audit log."
+        </p>
+        {accounts
+            .view(move |all| {
+                Table::new(
+                        "Accounts",
+                        &["Name", "Roles", "Password", "Actions"],
+                        all.iter().map(row).collect::<Vec<_>>(),
+                    )
+                    .view()
+            })}
+        {form(
+            "row",
+            task,
+            (
+                field("New account's name", "text", name),
+                role_boxes("the new account".into(), roles.into(), move |new| roles.set(new)),
+                submit("Invite", task),
+            ),
+            add,
+        )}
+        {move || {
+            link
+                .get()
+                .map(|(name, link)| {
+                    view! {
+                        <p class="notice good" role="status">
+                            "Give "
+                            {name}
+                            " this link. It works once, for three days: "
+                            <code>{link}</code>
+                        </p>
+                    }
+                })
+        }}
     }
     .into_any()
 }
@@ -129,8 +170,20 @@ fn publishers() -> AnyView {
         submit("Trust", task),
     );
     view! {
-        <p class="muted">"A clinic makes its key on " <a href=quest_api::pages::PUBLISHER>"the clinic page"</a> ", and gives you the public half. Whoever holds a trusted key decides who can be traced."</p>
-        {publishers.view(move |all| Table::new("Trusted clinics", &["Name", "Fingerprint", "Action"], all.iter().map(row).collect::<Vec<_>>()).when_empty("No clinic is trusted yet, so nothing can be traced.").view())}
+        <p class="muted">
+            "A clinic makes its key on " <a href=quest_api::pages::PUBLISHER>"the clinic page"</a>
+            ", and gives you the public half. Whoever holds a trusted key decides who can be traced."
+        </p>
+        {publishers
+            .view(move |all| {
+                Table::new(
+                        "Trusted clinics",
+                        &["Name", "Fingerprint", "Action"],
+                        all.iter().map(row).collect::<Vec<_>>(),
+                    )
+                    .when_empty("No clinic is trusted yet, so nothing can be traced.")
+                    .view()
+            })}
         {form("row", task, fields, trust)}
     }
     .into_any()

@@ -48,8 +48,12 @@ pub fn page() -> AnyView {
         {verdict}
         <section class="card" aria-label="Entries">
             <div class="row">
-                {choice("Containing", "search", containing.into(), move |text| (before.set(None), containing.set(text)).1)}
-                {move || before.get().map(|_| button("Newest", move || before.set(None)))}
+                {choice(
+                    "Containing",
+                    "search",
+                    containing.into(),
+                    move |text| (before.set(None), containing.set(text)).1,
+                )} {move || before.get().map(|_| button("Newest", move || before.set(None)))}
                 {move || older.get().map(|last| button("Older", move || before.set(Some(last))))}
             </div>
             {entries.frame(table)}

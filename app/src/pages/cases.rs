@@ -54,7 +54,15 @@ pub fn status_cell(status: Status) -> Cell {
 pub fn tick<T: Ord + Copy + Send + Sync + 'static>(chosen: RwSignal<BTreeSet<T>>, own: T, name: String) -> Cell {
     Cell::control("", move || {
         let toggle = move |_| chosen.update(|chosen| _ = chosen.remove(&own) || chosen.insert(own));
-        view! { <input type="checkbox" aria-label=format!("Choose {name}") prop:checked=move || chosen.read().contains(&own) on:change=toggle /> }.into_any()
+        view! {
+            <input
+                type="checkbox"
+                aria-label=format!("Choose {name}")
+                prop:checked=move || chosen.read().contains(&own)
+                on:change=toggle
+            />
+        }
+        .into_any()
     })
 }
 
@@ -119,18 +127,34 @@ pub fn page() -> AnyView {
             .when_empty("There is no open case. A clinic signs one on its own page, and it appears here.");
         view! {
             <div class="row">
-                {select("Show", words::options(&[("", "Open cases"), ("all", "All cases")]), Signal::derive(move || show.get().unwrap_or_default()), move |show| route.set(&[("show", show)]))}
-                {button("Choose all", move || chosen.set(listed.read().iter().map(|case| case.paper.id).collect()))}
-                {button("Trace together", trace)}{button("Close", move || set_closed(true))}{button("Reopen", move || set_closed(false))}
+                {select(
+                    "Show",
+                    words::options(&[("", "Open cases"), ("all", "All cases")]),
+                    Signal::derive(move || show.get().unwrap_or_default()),
+                    move |show| route.set(&[("show", show)]),
+                )} {button("Choose all", move || chosen.set(listed.read().iter().map(|case| case.paper.id).collect()))}
+                {button("Trace together", trace)}{button("Close", move || set_closed(true))}
+                {button("Reopen", move || set_closed(false))}
             </div>
-            {task.status()}{table.view()}
+            {task.status()}
+            {table.view()}
         }
         .into_any()
     };
-    let filing = view! { <p class="muted">"Clinics file cases from " <a href=pages::PUBLISHER>"the clinic page"</a> ". One that sent you a signed file instead can be added here."</p> };
+    let filing = view! {
+        <p class="muted">
+            "Clinics file cases from " <a href=pages::PUBLISHER>"the clinic page"</a>
+            ". One that sent you a signed file instead can be added here."
+        </p>
+    };
     view! {
-        {heading("Cases", "Only a case that a trusted clinic has signed can be traced. Open one to see where they were, and who was near.")}
-        <section class="card" aria-label="Cases">{cases.frame(content)}</section>
+        {heading(
+            "Cases",
+            "Only a case that a trusted clinic has signed can be traced. Open one to see where they were, and who was near.",
+        )}
+        <section class="card" aria-label="Cases">
+            {cases.frame(content)}
+        </section>
         {card("Add a signed case", (filing, files::picker("Case file", add)))}
     }
     .into_any()

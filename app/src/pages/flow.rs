@@ -102,15 +102,25 @@ pub fn page() -> AnyView {
     let tops =
         words::options(&[("5", "Top 5"), ("10", "Top 10"), ("25", "Top 25"), ("100", "Top 100"), ("1000000", "All")]);
     view! {
-        {heading("Crowd flow", "Different people who visited each space, over any hours of one day or up to 31 whole days. Someone who comes back counts once.")}
+        {heading(
+            "Crowd flow",
+            "Different people who visited each space, over any hours of one day or up to 31 whole days. Someone who comes back counts once.",
+        )}
         <section class="card controls row" aria-label="Window">
             {input("First day", "date", "from", Signal::derive(move || from.get().to_string()))}
             {input("Last day", "date", "to", Signal::derive(move || to.get().to_string()))}
             {move || is_one_day.get().then(|| (time("From", "start", start), time("Until", "end", end)))}
             {level_field}
-            {select("Show", tops, Signal::derive(move || top.get().unwrap_or(10).to_string()), move |top| route.set(&[("top", top)]))}
+            {select(
+                "Show",
+                tops,
+                Signal::derive(move || top.get().unwrap_or(10).to_string()),
+                move |top| route.set(&[("top", top)]),
+            )}
         </section>
-        {store_warnings()}{answer.frame(content)}{provenance()}
+        {store_warnings()}
+        {answer.frame(content)}
+        {provenance()}
     }
     .into_any()
 }
@@ -150,11 +160,21 @@ fn results(desk: Desk, ranked: Memo<Vec<(SpaceId, u32)>>, window: Signal<String>
     view! {
         <div class="board">
             <section class="card maps">
-                <div class="caption"><h2>{window}</h2></div>
-                {Map::new("Map of the most visited spaces", move || Layout::of_spaces(&desk.campus.read(), on_map.get().into_iter()), marks).view()}
+                <div class="caption">
+                    <h2>{window}</h2>
+                </div>
+                {Map::new(
+                        "Map of the most visited spaces",
+                        move || Layout::of_spaces(&desk.campus.read(), on_map.get().into_iter()),
+                        marks,
+                    )
+                    .view()}
             </section>
             <section class="card cleaning">
-                <div class="caption"><h2>"Cleaning list"<span class="in-print">": " {window}</span></h2>{button("Print", || _ = leptos::prelude::window().print())}</div>
+                <div class="caption">
+                    <h2>"Cleaning list"<span class="in-print">": " {window}</span></h2>
+                    {button("Print", || _ = leptos::prelude::window().print())}
+                </div>
                 {Table::new("Most visited", &["Rank", "Space", "Visitors", "Cleaned"], rows).showing(usize::MAX).view()}
             </section>
         </div>

@@ -112,24 +112,38 @@ pub fn page() -> AnyView {
                 let episodes =
                     Table::new("Was over", &["Space", "Time", "Minutes", "Most people", "Limit"], rows(date, was_over))
                         .when_empty("Nothing was over its limit on this day.");
-                let shares = Table::new(
-                    "Adherence",
-                    &["Space", "Minutes over", "Occupied time within the limit, %"],
-                    rows(date, shares),
-                )
-                .when_empty("No space with a capacity was occupied.");
-                view! { <div class="columns">{card(format!("Over on {}", words::date(date.get())), episodes.view())}{card("Adherence on that day", shares.view())}</div> }.into_any()
+                let shares = Table::new("Adherence", &["Space", "Minutes over", "Time within, %"], rows(date, shares))
+                    .when_empty("No space with a capacity was occupied.");
+                view! {
+                    <div class="columns">
+                        {card(format!("Over on {}", words::date(date.get())), episodes.view())}
+                        {card("Adherence on that day: occupied time within the limit", shares.view())}
+                    </div>
+                }
+                .into_any()
             }
             false => notice("warning", "There is no data for this day."),
         };
         (card("Over now", now), earlier).into_any()
     };
     view! {
-        {heading("Limits", "A space is over when it holds more people than its capacity times the share that is set below. One with no capacity has no verdict.")}
+        {heading(
+            "Limits",
+            "A space is over when it holds more people than its capacity times the share that is set below. One with no capacity has no verdict.",
+        )}
         <section class="card controls row" aria-label="Day and limit">
-            {choice("Date", "date", Signal::derive(move || date.get().to_string()), move |date| route.set(&[("date", date)]))}{level_field}{index_field(desk, route)}
+            {choice(
+                "Date",
+                "date",
+                Signal::derive(move || date.get().to_string()),
+                move |date| route.set(&[("date", date)]),
+            )}
+            {level_field}
+            {index_field(desk, route)}
         </section>
-        {store_warnings()}{tallies.frame(content)}{provenance()}
+        {store_warnings()}
+        {tallies.frame(content)}
+        {provenance()}
     }
     .into_any()
 }

@@ -19,8 +19,13 @@ fn line(name: String, place: &Place) -> AnyView {
     let ((tone, now), lit) = (band(place.now), place.now.map_or(0, |band| band as usize + 1));
     let usual = place.usual.map(|usual| format!("Usually {}", band(Some(usual)).1.to_lowercase()));
     view! {
-        <span class="place"><b>{name}</b><small>{usual}</small></span>
-        <span class=format!("meter {tone}") aria-hidden="true">{[0, 1, 2, 3].map(|step| view! { <i class:lit={step < lit}></i> })}</span>
+        <span class="place">
+            <b>{name}</b>
+            <small>{usual}</small>
+        </span>
+        <span class=format!("meter {tone}") aria-hidden="true">
+            {[0, 1, 2, 3].map(|step| view! { <i class:lit=step < lit></i> })}
+        </span>
         <span class="band">{now}</span>
     }
     .into_any()
@@ -29,14 +34,27 @@ fn line(name: String, place: &Place) -> AnyView {
 fn entry(building: &Building) -> AnyView {
     let (whole, mut floors) = (line(building.whole.name.clone(), &building.whole), building.floors.clone());
     if floors.len() < 2 {
-        return view! { <li><div class="line">{whole}</div></li> }.into_any();
+        return view! {
+            <li>
+                <div class="line">{whole}</div>
+            </li>
+        }
+        .into_any();
     }
     floors.sort_by_key(|floor| words::natural(&floor.name));
     let floors = floors
         .iter()
         .map(|floor| view! { <div class="line">{line(format!("Floor {}", floor.name), floor)}</div> })
         .collect_view();
-    view! { <li><details><summary class="line">{whole}</summary>{floors}</details></li> }.into_any()
+    view! {
+        <li>
+            <details>
+                <summary class="line">{whole}</summary>
+                {floors}
+            </details>
+        </li>
+    }
+    .into_any()
 }
 
 pub fn page() -> AnyView {
@@ -88,12 +106,24 @@ pub fn page() -> AnyView {
         .map(|busyness| busyness.epoch.as_ref().map_or("No recent data".into(), |epoch| format!("As of {epoch}")));
     let content = move || {
         view! {
-        <div class="board">
-            <section class="card maps"><div class="caption"><h2>{time}</h2></div>{Map::new("Map of how busy each building is", layout, marks).view()}{legend(BANDS)}</section>
-            <section class="card" aria-label="Buildings">{field("Find a building", "?search", wanted)}{list}</section>
-        </div>
-        <p class="aside"><a href=pages::SIGNUP>"Sign up for exposure notices"</a></p>
-    }.into_any()
+            <div class="board">
+                <section class="card maps">
+                    <div class="caption">
+                        <h2>{time}</h2>
+                    </div>
+                    {Map::new("Map of how busy each building is", layout, marks).view()}
+                    {legend(BANDS)}
+                </section>
+                <section class="card" aria-label="Buildings">
+                    {field("Find a building", "?search", wanted)}
+                    {list}
+                </section>
+            </div>
+            <p class="aside">
+                <a href=pages::SIGNUP>"Sign up for exposure notices"</a>
+            </p>
+        }
+        .into_any()
     };
     (
         heading("How busy is it?", "Estimated from the WiFi. It shows no numbers, and nothing about anyone."),

@@ -9,7 +9,15 @@ use crate::route::{Route, take_fragment};
 use crate::ui::{Task, field, form, notice, submit};
 
 pub fn narrow(title: &'static str, content: impl IntoView + 'static) -> AnyView {
-    view! { <div class="narrow"><section class="card"><h1>{title}</h1>{content.into_any()}</section></div> }.into_any()
+    view! {
+        <div class="narrow">
+            <section class="card">
+                <h1>{title}</h1>
+                {content.into_any()}
+            </section>
+        </div>
+    }
+    .into_any()
 }
 
 pub fn page() -> AnyView {

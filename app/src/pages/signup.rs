@@ -46,7 +46,11 @@ pub fn page() -> AnyView {
             Step::Code(ticket) => untrack(|| confirm(visit, ticket)),
             Step::Done { deleted } => untrack(|| done(visit, deleted, &offer)),
         };
-        view! { {content}<div class="narrow">{facts}</div> }.into_any()
+        view! {
+            {content}
+            <div class="narrow">{facts}</div>
+        }
+        .into_any()
     })
 }
 
@@ -78,9 +82,24 @@ fn sign_up(visit: Visit, offer: &Offer) -> AnyView {
     narrow(
         "Exposure notices",
         view! {
-            <p>"If you were near someone who later tests positive, the health office can tell you. The notice does not say who they are, and they never learn who was told."</p>
-            {form("stack", task, view! { {field(label, "text", address)}<p class="muted">{hint}</p>{submit("Send me a code", task)} }, send)}
-            <p class="aside"><button type="button" class="quiet" on:click=move |_| visit.step.set(Step::Delete)>"Delete my signup"</button></p>
+            <p>
+                "If you were near someone who later tests positive, the health office can tell you. The notice does not say who they are, and they never learn who was told."
+            </p>
+            {form(
+                "stack",
+                task,
+                view! {
+                    {field(label, "text", address)}
+                    <p class="muted">{hint}</p>
+                    {submit("Send me a code", task)}
+                },
+                send,
+            )}
+            <p class="aside">
+                <button type="button" class="quiet" on:click=move |_| visit.step.set(Step::Delete)>
+                    "Delete my signup"
+                </button>
+            </p>
         },
     )
 }
@@ -143,7 +162,8 @@ fn done(visit: Visit, deleted: bool, offer: &Offer) -> AnyView {
         (
             notice(
                 "good",
-                "We will write only if you may have been exposed, or were in a crowded space. Every notice has a link that stops them.",
+                "We will write only if you may have been exposed, or were in a crowded space. Every notice has a link \
+                 that stops them.",
             ),
             more,
         ),
@@ -156,11 +176,18 @@ fn facts(offer: &Arc<Offer>) -> AnyView {
         "What is collected, and who can learn what",
         view! {
             <ul class="facts">
-                <li>"The WiFi records which access point each device joins, and when, whether or not you sign up. Quest keeps this encrypted, " {kept} ". It does not see what you do online."</li>
+                <li>
+                    "The WiFi records which access point each device joins, and when, whether or not you sign up. Quest keeps this encrypted, "
+                    {kept} ". It does not see what you do online."
+                </li>
                 <li>"Signing up adds only your address or number, tied to your WiFi account or device."</li>
                 <li>"Facilities staff see how many people are in a space, never who."</li>
-                <li>"The health office can see a person's movements only if a clinic has confirmed them as a case. Those who were near appear under a code. Finding out who one is takes a recorded reason."</li>
-                <li>"The servers that store the records cannot read them. The campus's own gateway can, as its WiFi always could."</li>
+                <li>
+                    "The health office can see a person's movements only if a clinic has confirmed them as a case. Those who were near appear under a code. Finding out who one is takes a recorded reason."
+                </li>
+                <li>
+                    "The servers that store the records cannot read them. The campus's own gateway can, as its WiFi always could."
+                </li>
             </ul>
         },
     )

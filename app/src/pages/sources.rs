@@ -86,11 +86,23 @@ pub fn page() -> AnyView {
             {move || troubles.get().into_iter().map(|trouble| notice("error", trouble)).collect_view()}
             <section class="card" aria-label="Figures">
                 {table.view()}
-                <p class="muted">"Other: about something else. Future: held until their time. Refused: a wrong sender or secret. Dropped: datagrams that came too fast."</p>
+                <p class="muted">
+                    "Other: about something else. Future: held until their time. Refused: a wrong sender or secret. Dropped: datagrams that came too fast."
+                </p>
             </section>
             <div class="columns">
-                {card("Rejected messages", Table::new("Rejected messages", &["Source", "Reason", "Count"], rejected).when_empty("None has been rejected.").view())}
-                {card("Access points not yet placed", Table::new("Unplaced access points", &["Access point"], names).when_empty("Every access point that has been seen is placed.").view())}
+                {card(
+                    "Rejected messages",
+                    Table::new("Rejected messages", &["Source", "Reason", "Count"], rejected)
+                        .when_empty("None has been rejected.")
+                        .view(),
+                )}
+                {card(
+                    "Access points not yet placed",
+                    Table::new("Unplaced access points", &["Access point"], names)
+                        .when_empty("Every access point that has been seen is placed.")
+                        .view(),
+                )}
             </div>
         }
         .into_any()

@@ -37,7 +37,13 @@ pub fn picker(label: &'static str, take: impl Fn(Upload) + Copy + 'static) -> An
     };
     // Clearing it first lets the same file be chosen again, once it has been mended.
     let on_click = |event: leptos::ev::MouseEvent| event_target::<HtmlInputElement>(&event).set_value("");
-    view! { <label class="field"><span>{label}</span><input type="file" on:click=on_click on:change=on_change /></label> }.into_any()
+    view! {
+        <label class="field">
+            <span>{label}</span>
+            <input type="file" on:click=on_click on:change=on_change />
+        </label>
+    }
+    .into_any()
 }
 
 /// A small text file, as editors and shells save them.

@@ -16,15 +16,28 @@ pub fn field(label: &'static str, kind: &'static str, value: RwSignal<String>) -
     view! {
         <label class="field">
             <span>{label}</span>
-            <input type=kind autocomplete=autocomplete inputmode=mode autocapitalize="none" spellcheck="false" required=required bind:value=value />
+            <input
+                type=kind
+                autocomplete=autocomplete
+                inputmode=mode
+                autocapitalize="none"
+                spellcheck="false"
+                required=required
+                bind:value=value
+            />
         </label>
     }
     .into_any()
 }
 
 pub fn text_area(label: &'static str, rows: u32, value: RwSignal<String>) -> AnyView {
-    view! { <label class="field wide"><span>{label}</span><textarea rows=rows bind:value=value></textarea></label> }
-        .into_any()
+    view! {
+        <label class="field wide">
+            <span>{label}</span>
+            <textarea rows=rows bind:value=value></textarea>
+        </label>
+    }
+    .into_any()
 }
 
 /// An input whose value lives elsewhere, such as in the address.
@@ -38,7 +51,13 @@ pub fn choice(
     view! {
         <label class="field">
             <span>{label}</span>
-            <input type=kind step=step min=min prop:value=value on:change=move |event| set(event_target_value(&event)) />
+            <input
+                type=kind
+                step=step
+                min=min
+                prop:value=value
+                on:change=move |event| set(event_target_value(&event))
+            />
         </label>
     }
     .into_any()
@@ -51,22 +70,40 @@ pub fn select(
     value: Signal<String>,
     set: impl Fn(String) + 'static,
 ) -> AnyView {
-    let option = move |(own, words): (String, String)| view! { <option value=own.clone() prop:selected=move || *value.read() == own>{words}</option> };
+    let option = move |(own, words): (String, String)| {
+        view! {
+            <option value=own.clone() prop:selected=move || *value.read() == own>
+                {words}
+            </option>
+        }
+    };
     view! {
         <label class="field">
             <span>{label}</span>
-            <select on:change=move |event| set(event_target_value(&event))>{options.into_iter().map(option).collect_view()}</select>
+            <select on:change=move |event| set(
+                event_target_value(&event),
+            )>{options.into_iter().map(option).collect_view()}</select>
         </label>
     }
     .into_any()
 }
 
 pub fn button(label: impl Into<String>, act: impl Fn() + 'static) -> AnyView {
-    view! { <button type="button" on:click=move |_| act()>{label.into()}</button> }.into_any()
+    view! {
+        <button type="button" on:click=move |_| act()>
+            {label.into()}
+        </button>
+    }
+    .into_any()
 }
 
 pub fn submit(label: impl Into<String>, task: Task) -> AnyView {
-    view! { <button class="primary" aria-busy=move || task.busy.get().to_string()>{label.into()}</button> }.into_any()
+    view! {
+        <button class="primary" aria-busy=move || task.busy.get().to_string()>
+            {label.into()}
+        </button>
+    }
+    .into_any()
 }
 
 /// `class` is `stack` or `row`.
@@ -81,7 +118,13 @@ pub fn form<F: Future<Output = Result<(), String>> + 'static>(
             event.prevent_default();
             send();
         };
-        view! { <form class=class on:submit=on_submit>{content}</form>{task.status()} }.into_any()
+        view! {
+            <form class=class on:submit=on_submit>
+                {content}
+            </form>
+            {task.status()}
+        }
+        .into_any()
     }
     erased(class, task, content.into_any(), Box::new(move || task.run(send())))
 }

@@ -135,7 +135,13 @@ impl State {
             Some(error) => {
                 (notice("error", words::sentence(&error)), button("Try again", move || self.again.notify())).into_any()
             }
-            None => view! { <p class="loading" role="status">{text}"…"</p> }.into_any(),
+            None => view! {
+                <p class="loading" role="status">
+                    {text}
+                    "…"
+                </p>
+            }
+            .into_any(),
         };
         content.into_any()
     }

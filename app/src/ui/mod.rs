@@ -19,8 +19,12 @@ use crate::desk::Desk;
 
 /// `tone` is `info`, `good`, `warning` or `error`.
 pub fn notice(tone: &'static str, text: impl Into<String>) -> AnyView {
-    view! { <p class=format!("notice {tone}") role=if tone == "error" { "alert" } else { "status" }>{text.into()}</p> }
-        .into_any()
+    view! {
+        <p class=format!("notice {tone}") role=if tone == "error" { "alert" } else { "status" }>
+            {text.into()}
+        </p>
+    }
+    .into_any()
 }
 
 pub fn empty(text: impl Into<String>) -> AnyView {
@@ -28,16 +32,35 @@ pub fn empty(text: impl Into<String>) -> AnyView {
 }
 
 pub fn card(title: impl Into<String>, content: impl IntoView + 'static) -> AnyView {
-    view! { <section class="card"><h2>{title.into()}</h2>{content.into_any()}</section> }.into_any()
+    view! {
+        <section class="card">
+            <h2>{title.into()}</h2>
+            {content.into_any()}
+        </section>
+    }
+    .into_any()
 }
 
 pub fn heading(title: &'static str, lead: &'static str) -> AnyView {
-    view! { <div class="heading"><h1>{title}</h1><p>{lead}</p></div> }.into_any()
+    view! {
+        <div class="heading">
+            <h1>{title}</h1>
+            <p>{lead}</p>
+        </div>
+    }
+    .into_any()
 }
 
 /// A few figures side by side, each with its label.
 pub fn figures(figures: Vec<(String, String)>) -> AnyView {
-    let figure = |(value, label): (String, String)| view! { <div><dt>{label}</dt><dd>{value}</dd></div> };
+    let figure = |(value, label): (String, String)| {
+        view! {
+            <div>
+                <dt>{label}</dt>
+                <dd>{value}</dd>
+            </div>
+        }
+    };
     view! { <dl class="figures">{figures.into_iter().map(figure).collect_view()}</dl> }.into_any()
 }
 
@@ -79,15 +102,18 @@ pub fn provenance() -> AnyView {
     let method = move || {
         let sent = match setting.get().0 {
             Scheme::Cquest => {
-                "The store holds only ciphertext. It was asked for tables and rows by opaque names, and can see which of them it returned."
+                "The store holds only ciphertext. It was asked for tables and rows by opaque names, and can see which \
+                 of them it returned."
             }
             _ => {
-                "Each store holds only random-looking shares. It was sent its own share of the question, and cannot tell whom or where it was about."
+                "Each store holds only random-looking shares. It was sent its own share of the question, and cannot \
+                 tell whom or where it was about."
             }
         };
         let opened = desk.report.read().as_ref().map_or(0, |report| report.opened);
         format!(
-            "{sent} This browser checked and decrypted {} with keys granted for this question, and computed what you see.",
+            "{sent} This browser checked and decrypted {} with keys granted for this question, and computed what you \
+             see.",
             words::count(opened, "sealed record", "sealed records")
         )
     };

@@ -49,6 +49,10 @@ impl Cell {
         Self { text: text.into(), link: Some(to), ..Self::default() }
     }
 
+    pub fn classed(self, class: &'static str) -> Self {
+        Self { class, ..self }
+    }
+
     pub fn control(text: impl Into<String>, draw: impl Fn() -> AnyView + Send + Sync + 'static) -> Self {
         Self { text: text.into(), control: Some(Arc::new(draw)), ..Self::default() }
     }
@@ -107,7 +111,11 @@ impl Table {
             let is_number = move || {
                 rows.read().first().and_then(|row| row.get(column)).is_some_and(|cell| cell.class.starts_with("number"))
             };
-            view! { <th scope="col" class:number=is_number>{text.clone()}</th> }
+            view! {
+                <th scope="col" class:number=is_number>
+                    {text.clone()}
+                </th>
+            }
         };
         let head = headings.iter().enumerate().map(heading).collect_view();
         let body = move || {
@@ -132,12 +140,34 @@ impl Table {
             {move || (len.get() == 0).then(|| empty(when_empty))}
             <div class="table" hidden=move || len.get() == 0>
                 <div class="scroll" tabindex="0" role="group" aria-label=name>
-                    <table aria-label=name><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>
+                    <table aria-label=name>
+                        <thead>
+                            <tr>{head}</tr>
+                        </thead>
+                        <tbody>{body}</tbody>
+                    </table>
                 </div>
                 <div class="table-foot">
-                    <span>{move || if is_cut() { format!("{} of {}", shown.get(), words::number(len.get())) } else { words::count(len.get(), "row", "rows") }}</span>
-                    <button type="button" class="quiet" hidden=move || !is_cut() on:click=move |_| shown.update(|shown| *shown *= 4)>"Show more"</button>
-                    <button type="button" class="quiet" aria-label=format!("Export CSV: {name}") on:click=export>"Export CSV"</button>
+                    <span>
+                        {move || {
+                            if is_cut() {
+                                format!("{} of {}", shown.get(), words::number(len.get()))
+                            } else {
+                                words::count(len.get(), "row", "rows")
+                            }
+                        }}
+                    </span>
+                    <button
+                        type="button"
+                        class="quiet"
+                        hidden=move || !is_cut()
+                        on:click=move |_| shown.update(|shown| *shown *= 4)
+                    >
+                        "Show more"
+                    </button>
+                    <button type="button" class="quiet" aria-label=format!("Export CSV: {name}") on:click=export>
+                        "Export CSV"
+                    </button>
                 </div>
             </div>
         }

@@ -11,10 +11,11 @@ use quest_service::Stop;
 use super::sink::Receipt;
 use super::{Meter, Setting};
 use crate::config::{Kind, Source, WhoseClock};
-use crate::event::{Event, MINUTE, SECOND};
+use crate::event::{Event, MINUTE, Micros, SECOND};
 use crate::identity::{DeviceId, parse_mac};
 use crate::{Options, Outcome};
 
+pub(super) const TOO_OLD: &str = "the event is older than retention.days";
 const MAX_RADIOS: usize = 100_000;
 
 pub struct Feed {
@@ -79,14 +80,20 @@ impl Feed {
         ignored || self.ignored_devices.contains(&event.device)
     }
 
+    /// RADIUS has seen to that itself, since it also has a delay to take off.
+    fn goes_by_receipt(&self) -> bool {
+        self.source.clock == WhoseClock::Receipt && self.source.kind != Kind::Radius
+    }
+
+    pub(super) fn is_too_old(&self, event: &Event, now: Micros) -> bool {
+        let days_old = (now - event.time) / (24 * 60 * MINUTE);
+        !self.goes_by_receipt() && self.setting.retention_days.is_some_and(|days| days_old > days.into())
+    }
+
     /// Queues the events among some outcomes, in the order in which they came.
     pub async fn pass(&self, outcomes: Vec<Outcome>) -> Receipt {
         let now = Timestamp::now().as_microsecond();
-        let oldest = self
-            .setting
-            .retention_days
-            .map_or(i64::MIN, |days| now.saturating_sub((i64::from(days) + 1).saturating_mul(24 * 60 * MINUTE)));
-        let by_receipt = self.source.clock == WhoseClock::Receipt && self.source.kind != Kind::Radius;
+
         let mut events = Vec::with_capacity(outcomes.len());
         self.meter.update(|figures| {
             for outcome in outcomes {
@@ -94,15 +101,15 @@ impl Feed {
                     Outcome::Event(event) if self.leaves_out(&event) => figures.left_out += 1,
                     Outcome::Event(mut event) => {
                         figures.skew_seconds = Some((event.time - now) / SECOND);
-                        if by_receipt {
+                        if self.goes_by_receipt() {
                             // A microsecond apart, or a leave would be put before the join that it follows.
                             event.time = now + events.len() as i64;
                         }
                         figures.held += u64::from(event.time > now + MINUTE);
-                        if event.time >= oldest {
-                            events.push(event);
+                        if self.is_too_old(&event, now) {
+                            *figures.rejected.entry(TOO_OLD.into()).or_default() += 1;
                         } else {
-                            *figures.rejected.entry("the event is older than retention.days".into()).or_default() += 1;
+                            events.push(event);
                         }
                     }
                     Outcome::Other => figures.other += 1,

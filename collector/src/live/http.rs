@@ -18,12 +18,14 @@ use sha2::Sha256;
 use tokio::sync::Semaphore;
 use tokio::time::timeout;
 
+use super::feed::TOO_OLD;
 use super::{Feed, acceptor};
 use crate::config::{Kind, Secret};
 use crate::{Error, EventReader, Options, Outcome};
 
 const PATH: &str = "/api/v1/events";
 const MAX_BODY: usize = 8 << 20;
+const MAX_WEBHOOK: usize = 1 << 20;
 const MAX_UNPACKED: u64 = 64 << 20;
 const MAX_LINES: usize = 100_000;
 /// For a place among the batches being read, for the body, and then for the disk.
@@ -67,14 +69,22 @@ async fn receive(
     }
     let (head, body) = request.into_parts();
     let (is_mist, signature) = (feed.source.kind == Kind::Mist, header_text(&head.headers, "x-mist-signature-v2"));
-    if if is_mist { signature.is_empty() } else { !secret.matches(bearer(&head.headers)) } {
+    let read = async |limit| read_body(body, limit, PATIENCE).await.map_err(|bad| failure(bad.status(), bad));
+    let enter = async || timeout(PATIENCE, room.acquire()).await.map_err(|_| busy());
+    // Only a sender who has shown the secret takes one of the places.
+    let (body, _place) = if is_mist {
+        (
+            Some(read(MAX_WEBHOOK).await?)
+                .filter(|body| is_signed(secret, body, signature))
+                .ok_or_else(wrong_secret)?,
+            enter().await?,
+        )
+    } else if secret.matches(bearer(&head.headers)) {
+        let place = enter().await?;
+        (read(MAX_BODY).await?, place)
+    } else {
         return Err(wrong_secret());
-    }
-    let _place = timeout(PATIENCE, room.acquire()).await.map_err(|_| busy())?;
-    let body = read_body(body, MAX_BODY, PATIENCE).await.map_err(|bad| failure(bad.status(), bad))?;
-    if is_mist && !is_signed(secret, &body, signature) {
-        return Err(wrong_secret());
-    }
+    };
     let options = feed.options();
     let outcomes =
         tokio::task::spawn_blocking(move || outcomes(&body, &options)).await.map_err(|_| busy())?.map_err(|error| {
@@ -82,14 +92,16 @@ async fn receive(
             failure(StatusCode::BAD_REQUEST, error)
         })?;
     let (mut events, mut other, mut rejected) = (0, 0, BTreeMap::<_, u64>::new());
+    let now = jiff::Timestamp::now().as_microsecond();
     for outcome in &outcomes {
         match outcome {
+            Outcome::Event(event) if feed.is_too_old(event, now) => *rejected.entry(TOO_OLD).or_default() += 1,
             Outcome::Event(_) => events += 1,
             Outcome::Other => other += 1,
             Outcome::Rejected(reason) => *rejected.entry(*reason).or_default() += 1,
         }
     }
-    let stored = timeout(PATIENCE, async { feed.pass(outcomes).await.is_stored().await }).await;
+    let stored = timeout(PATIENCE, async { feed.pass(outcomes).await.confirmed().await }).await;
     if stored == Ok(true) {
         Ok(Json(json!({ "events": events, "other": other, "rejected": rejected })))
     } else {
@@ -113,6 +125,11 @@ pub(super) fn outcomes(body: &[u8], options: &Options) -> Result<Vec<Outcome>, E
     };
     // A workbook, or a second layer of gzip, could unpack to any size.
     if body.len() as u64 > MAX_UNPACKED || body.starts_with(&[0x1f, 0x8b]) || body.starts_with(b"PK\x03\x04") {
+        return Err(too_large());
+    }
+    // A JSON list is parsed whole, into many times its size.
+    let count = |marks: &[u8]| body.iter().filter(|byte| marks.contains(byte)).count();
+    if count(b"{") > 2 * MAX_LINES || count(b",[") > 20 * MAX_LINES {
         return Err(too_large());
     }
     let (mut reader, mut outcomes) = (EventReader::open(body, options)?, Vec::new());

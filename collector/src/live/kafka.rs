@@ -174,7 +174,7 @@ impl Consumer {
             let events = self.events(records.iter().filter_map(|each| each.record.value.as_deref()));
             let receipt =
                 self.setting.sink.send(events, Some(Position { partition: partition.clone(), next_offset })).await;
-            ensure!(receipt.is_stored().await, "the events could not be stored");
+            ensure!(receipt.confirmed().await, "the events could not be stored");
             offsets().insert(partition.clone(), next_offset);
         }
     }

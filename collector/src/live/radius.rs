@@ -21,7 +21,7 @@ pub fn start(feed: Arc<Feed>) -> Result<()> {
                     let receipt = feed.pass(vec![record.event(now, own_clock, feed.source.stay_timeout).into()]).await;
                     let socket = socket.clone();
                     tokio::spawn(async move {
-                        if receipt.is_stored().await {
+                        if receipt.confirmed().await {
                             _ = socket.send_to(&response, sender).await;
                         }
                     });

@@ -61,7 +61,7 @@ impl Sink {
 }
 
 impl Receipt {
-    pub async fn is_stored(self) -> bool {
+    pub async fn confirmed(self) -> bool {
         self.0.await.is_ok()
     }
 }

@@ -112,7 +112,7 @@ impl Listener {
             return false;
         }
         let store =
-            tokio::time::timeout(PATIENCE, async { self.pass(envelope.notification()).await.is_stored().await });
+            tokio::time::timeout(PATIENCE, async { self.pass(envelope.notification()).await.confirmed().await });
         !envelope.notification().is_confirmed()
             || tokio::task::block_in_place(|| Handle::current().block_on(store)) == Ok(true)
     }

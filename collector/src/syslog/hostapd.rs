@@ -2,7 +2,6 @@
 
 use super::{Emit, Parsed, Vendor};
 use crate::event::Report;
-use crate::time::digits;
 
 pub(super) const VENDOR: Vendor = Vendor { find, read };
 
@@ -24,11 +23,6 @@ fn read(header: &str, message: &str, emit: Emit) -> Parsed {
         | [radio, "STA", mac, "IEEE", "802.11:", "disassociated" | "deauthenticated", ..] => (radio, mac, false),
         _ => return Ok(None),
     };
-    // BusyBox writes the facility where others write the host, or after it.
-    let host = header.split_ascii_whitespace().rfind(|word| !word.starts_with("daemon."));
-    let is_time = |word: &str| {
-        (word.contains(':') && word.split(':').count() <= 4) || digits::<i16>(word).is_some_and(|year| year >= 1990)
-    };
-    let ap = host.filter(|host| !is_time(host)).ok_or("the line names no host, which would be the access point")?;
+    let ap = super::header::host(header).ok_or("the line names no host, which would be the access point")?;
     emit(Report { joins, mac, ap, radio: radio.trim_end_matches(':'), ..Report::default() }, None)
 }

@@ -41,7 +41,7 @@ fn vendor_of(line: &str) -> Option<(usize, &'static Vendor)> {
 }
 
 pub(crate) fn is_log(head: &str) -> bool {
-    let lines = || head.lines().map(trim).filter(|line| !line.is_empty()).take(200);
+    let lines = || head.lines().map(trim).filter(|line| !line.is_empty());
     lines().any(|line| vendor_of(line).is_some()) || lines().take(1).any(header::starts_like_syslog)
 }
 

@@ -3,7 +3,8 @@
 use super::{DAMAGED, Emit, Parsed, Vendor};
 use crate::event::Report;
 
-pub(super) const VENDOR: Vendor = Vendor { find: |line| line.find("CEF:0|Ubiquiti|"), read };
+/// rsyslog takes the `CEF:` before this for a tag, and puts a space after it.
+pub(super) const VENDOR: Vendor = Vendor { find: |line| line.find("0|Ubiquiti|"), read };
 
 fn read(_: &str, message: &str, emit: Emit) -> Parsed {
     let parts: Vec<&str> = message.splitn(8, '|').collect();

@@ -63,6 +63,10 @@ pub struct EventTable<'a> {
 }
 
 impl<'a> EventTable<'a> {
+    pub fn has_header(head: &str, mapping: &[super::Mapping]) -> bool {
+        super::Header::find(head, &COLUMNS, mapping).is_ok()
+    }
+
     pub fn open(text: Text<'a>, options: &Options) -> Result<Self, Error> {
         Ok(Self {
             table: Table::open(text, &COLUMNS, &options.columns)?,

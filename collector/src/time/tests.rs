@@ -13,7 +13,8 @@ fn one_moment_in_many_spellings() {
     let spellings = "2026-03-13T21:30:00Z|2026-03-13 21:30:00+00|2026-03-13T14:30:00-0700|2026-03-13 21:30 UTC|\
         2026-03-13 14:30|2026/3/13 14:30:00|13/03/2026 14:30|3/13/26 2:30 PM|13.03.2026, 14:30|13-Mar-2026 14:30|\
         Friday, March 13th, 2026 2:30 p.m.|Fri, 13 Mar 2026 21:30:00 GMT|2026-03-13 14:30:00 PDT|20260313T143000|\
-        20260313143000|1773437400|1773437400,0|1773437400000|1773437400000000|1773437400000000000|46094.6041666667";
+        20260313143000|2026/3/13 下午 02:30:00|2026-03-13 오후 2:30|\
+        1773437400|1773437400,0|1773437400000|1773437400000000|1773437400000000000|46094.6041666667";
     for spelling in spellings.split('|') {
         assert_eq!(clock().read(spelling), utc("2026-03-13T21:30:00Z"), "{spelling}");
     }
@@ -35,6 +36,7 @@ fn what_is_no_time_is_refused() {
 fn day_and_month_are_never_guessed() {
     let mut clock = clock();
     assert!(matches!(clock.read("03/02/2026 09:00"), Err(BadTime::Ambiguous(why)) if why.contains("--date-order")));
+    assert!(matches!(clock.read("26-03-07 09:00"), Err(BadTime::Ambiguous(_))));
     clock.read("31/01/2026 09:00").unwrap();
     assert_eq!(clock.read("03/02/2026 09:00"), utc("2026-02-03T17:00:00Z"));
     assert!(clock.read("02/13/2026 09:00").is_err());

@@ -32,6 +32,14 @@ Mar  2 09:00:14 attic hostapd[7]: wlan0: STA 02:00:5e:10:00:01 IEEE 802.11: auth
 other
 Mon Mar  2 09:00:15 2026 daemon.notice hostapd: wlan0: AP-STA-CONNECTED 02:00:5e:10:00:01
 the line names no host, which would be the access point
+<30>1 2026-03-02T08:00:15Z attic root - - [timeQuality isSynced="0"] hostapd: wlan0: AP-STA-DISCONNECTED 02:00:5e:10:00:01
+2026-03-02T08:00:15Z 02:00:5e:10:00:01 leave attic wlan0
+2026-03-02 09:00:15 attic local0.info /usr/sbin/hostapd[12]: wlan0: AP-STA-DISCONNECTED 02:00:5e:10:00:01
+2026-03-02T08:00:15Z 02:00:5e:10:00:01 leave attic wlan0
+2024-01-01T00:00:01+01:00 relay Dec 31 23:59:59 udm CEF: 0|Ubiquiti|UniFi Network|9.3|400|WiFi Client Connected|1|UNIFIconnectedToDeviceName=Foyer UNIFIclientMac=02:00:5e:10:00:01
+2023-12-31T22:59:59Z 02:00:5e:10:00:01 join/480 Foyer
+<190>12: 2024 Mar  4 09:00:00: %CLIENT_ORCH_LOG-7-CLIENT_MOVED_TO_RUN_STATE: Username (null), MAC: 0200.5e10.0001, IP 0.0.0.0 associated to AP (Lib-1) with SSID (S)
+2024-03-04T08:00:00Z 02:00:5e:10:00:01 join/480 Lib-1 null
 Mar  2 09:00:16 sz Core: @@202,clientJoin,"apMac"="02:00:5E:AA:00:01","clientMac"="02:00:5E:10:00:01","apName"="Café, north","userName"="u1","associationTime"="1772442016"
 2026-03-02T08:00:16Z 02:00:5e:10:00:01 join/480 Café, north u1
 Mar  2 09:00:17 sz Core: @@205,clientInactivityTimeout,"apMac"="02:00:5E:AA:00:01","apName"="","clientMac"="02:00:5E:10:00:01"

@@ -119,10 +119,14 @@ async fn refill(site: &Arc<Site>, actor: &str, roll: impl FnOnce(Roll) -> Result
     let (lock, roll) = (site.lock(Job::Seal).await?, roll(site.setting().await?)?);
     let mut db = site.write().await?;
     site.keys.save(&mut db, &roll).await?;
-    sqlx::raw_sql("UPDATE days SET dirty = 1 WHERE edition IS NOT NULL; DELETE FROM sessions")
-        .execute(&mut *db)
-        .await?;
+    // The site that was backed up may still be running on the same stores, so its editions are not ours to drop.
+    sqlx::raw_sql(
+        "UPDATE days SET dirty = 1 WHERE edition IS NOT NULL; DELETE FROM sessions; DELETE FROM editions;
+         DELETE FROM ledgers WHERE edition NOT IN (SELECT edition FROM days WHERE edition IS NOT NULL)",
+    )
+    .execute(&mut *db)
+    .await?;
     site.audit_in(&mut db, actor, "restored from a backup", "").await?;
     db.commit().await?;
-    site.seal_under(&lock, Plan { purge: true, ..plan }).await?.or_fail()
+    site.seal_under(&lock, plan).await?.or_fail()
 }

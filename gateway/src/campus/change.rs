@@ -50,7 +50,8 @@ impl Revision {
     pub fn apply(&self, old: &Atlas) -> Result<(Atlas, Effects)> {
         let mut placements = self.placements.clone().unwrap_or_else(|| old.placements.clone());
         self.edits.iter().try_for_each(|change| edit(&mut placements, old, change))?;
-        let new = old.redrawn(placements, self.footprints.clone().unwrap_or_else(|| old.campus.footprints.clone()));
+        let (new, shift) =
+            old.redrawn(placements, self.footprints.clone().unwrap_or_else(|| old.campus.footprints.clone()));
 
         let (before, after) = (places(old), places(&new));
         let names = |of: &Places, keep: &dyn Fn(&str) -> bool| {
@@ -72,10 +73,14 @@ impl Revision {
             footprints: new.campus.footprints.len(),
             footprints_tied: new.campus.footprints.iter().filter(|footprint| footprint.building.is_some()).count(),
             days_rebuilt: 0,
-            warnings: self.warnings.clone(),
+            warnings: self.warnings.iter().cloned().chain(shift.map(shifted)).collect(),
         };
         Ok((new, effects))
     }
+}
+
+fn shifted(metres: u32) -> String {
+    format!("the positions lie about {metres} m from the footprints of the same names, so they were all moved to fit")
 }
 
 /// For each access point, all that decides where its events count.

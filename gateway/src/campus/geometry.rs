@@ -24,17 +24,47 @@ fn bounds(footprint: &Footprint) -> [Position; 2] {
     })
 }
 
+/// Positions taken from some map services are all off by one vector, as much as a kilometre long. If the buildings
+/// that are tied by name agree on such a vector, this takes it off every position, and gives its length in metres.
+fn align_positions(campus: &mut Campus) -> Option<u32> {
+    let offset = |footprint: &Footprint| {
+        let (position, centre) = (campus.space(footprint.building?)?.position?, mean(&bounds(footprint))?);
+        Some(([position[0] - centre[0], position[1] - centre[1]], centre[1]))
+    };
+    let (offsets, latitudes): (Vec<Position>, Vec<f64>) = campus.footprints.iter().filter_map(offset).unzip();
+    let latitude = latitudes.first().filter(|_| offsets.len() >= 3)?;
+    let metres = |[east, north]: Position| (east * latitude.to_radians().cos()).hypot(north) * 111_000.0;
+    let usual = [0, 1].map(|axis| {
+        let mut along: Vec<f64> = offsets.iter().map(|offset| offset[axis]).collect();
+        along.sort_by(f64::total_cmp);
+        along[along.len() / 2]
+    });
+    let agreeing = offsets
+        .iter()
+        .filter(|offset| metres([offset[0] - usual[0], offset[1] - usual[1]]) < metres(usual) / 4.0)
+        .count();
+    if metres(usual) < 100.0 || agreeing * 4 < offsets.len() * 3 {
+        return None;
+    }
+    for position in campus.spaces.iter_mut().filter(|space| space.listed).filter_map(|space| space.position.as_mut()) {
+        *position = [position[0] - usual[0], position[1] - usual[1]];
+    }
+    Some(metres(usual) as u32)
+}
+
 /// By name, or else by containing the building's position. A building with no position takes its footprint's.
-pub fn tie_footprints(campus: &mut Campus) {
+/// Gives how far the positions had to be moved to fit the footprints, if at all.
+pub fn tie_footprints(campus: &mut Campus) -> Option<u32> {
     let listed = campus.at_level(Level::Building).filter(|(_, building)| building.listed);
-    let buildings: Vec<(SpaceId, String, Option<Position>)> =
-        listed.map(|(id, space)| (id, space.name.to_lowercase(), space.position)).collect();
-    let by_name: HashMap<&str, SpaceId> = buildings.iter().map(|(id, name, _)| (name.as_str(), *id)).collect();
+    let buildings: Vec<(SpaceId, String)> = listed.map(|(id, space)| (id, space.name.to_lowercase())).collect();
+    let by_name: HashMap<&str, SpaceId> = buildings.iter().map(|(id, name)| (name.as_str(), *id)).collect();
     for footprint in &mut campus.footprints {
         footprint.building =
             footprint.name.as_ref().and_then(|name| by_name.get(name.to_lowercase().as_str()).copied());
     }
-    for &(id, _, position) in &buildings {
+    let moved = align_positions(campus);
+    for &(id, _) in &buildings {
+        let position = campus.spaces[id as usize].position;
         let named = campus.footprints.iter().find(|footprint| footprint.building == Some(id));
         match (named, position) {
             (Some(footprint), None) => campus.spaces[id as usize].position = mean(&bounds(footprint)),
@@ -55,4 +85,5 @@ pub fn tie_footprints(campus: &mut Campus) {
             _ => {}
         }
     }
+    moved
 }

@@ -100,7 +100,8 @@ impl Atlas {
     }
 
     /// The atlas that these files make. Spaces keep their numbers, so that old editions keep their meaning.
-    pub fn redrawn(&self, placements: Vec<Placement>, footprints: Vec<Footprint>) -> Self {
+    /// Also gives how many metres its positions were moved to fit its footprints, if they were.
+    pub fn redrawn(&self, placements: Vec<Placement>, footprints: Vec<Footprint>) -> (Self, Option<u32>) {
         let mut spaces = self.campus.spaces.clone();
         let mut registry = Registry::new(&mut spaces);
         let paths: Vec<_> = placements.iter().map(|row| registry.path(row)).collect();
@@ -130,8 +131,8 @@ impl Atlas {
             }
         }
         let mut campus = Campus { spaces, footprints };
-        geometry::tie_footprints(&mut campus);
-        Self { placements, campus }
+        let moved = geometry::tie_footprints(&mut campus);
+        (Self { placements, campus }, moved)
     }
 }
 

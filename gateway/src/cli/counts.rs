@@ -23,7 +23,8 @@ struct Question {
     dir: Dir,
     #[command(flatten)]
     window: Window,
-    #[arg(long, default_value = "region", value_parser = PossibleValuesParser::new(["region", "floor", "building"]).map(|name| level(&name)))]
+    #[arg(long, default_value = "region")]
+    #[arg(value_parser = PossibleValuesParser::new(["region", "floor", "building"]).map(|name| level(&name)))]
     level: Level,
     #[command(flatten)]
     form: Form,
@@ -59,15 +60,15 @@ pub struct Flow {
 }
 
 /// What every answer in JSON says beside its rows. The warnings go to standard error too.
-pub fn particulars(report: &Report, notes: impl IntoIterator<Item = String>) -> serde_json::Value {
-    let warnings: Vec<_> = notes.into_iter().chain(report.warnings()).collect();
+pub fn particulars(report: &Report, notes: [Option<String>; 2]) -> serde_json::Value {
+    let warnings: Vec<_> = notes.into_iter().flatten().chain(report.warnings()).collect();
     warnings.iter().for_each(warn);
     json!({ "traffic": report.traffic, "faults": report.faults, "unchecked": report.unchecked, "warnings": warnings })
 }
 
-fn about(site: &Site, span: &Span, unit: &str, report: &Report) -> serde_json::Value {
+fn about(site: &Site, span: &Span, unit: &str, report: &Report, stale: Option<String>) -> serde_json::Value {
     let (note, [from, to]) = (span.note(site, unit), span.ends(site));
-    let mut about = particulars(report, note.clone());
+    let mut about = particulars(report, [stale, note.clone()]);
     (about["from"], about["to"], about["widened"]) = (from.into(), to.into(), note.is_some().into());
     about
 }
@@ -85,7 +86,7 @@ impl Occupancy {
         self.question
             .dir
             .with(async |site| {
-                let (span, (desk, fleet)) = (self.question.window.span(site)?, counter(site).await?);
+                let (span, (desk, fleet, stale)) = (self.question.window.span(site)?, counter(site).await?);
                 let (bar, mut client) = (progress("Asking the stores".into(), None, ""), Client::new(&desk, &*fleet));
                 let tallies = client.tallies(span.first.date, span.last.date).await?;
                 drop(bar);
@@ -97,7 +98,7 @@ impl Occupancy {
                     .collect();
                 spaces.sort_unstable();
                 let epochs = tallies.iter().flat_map(|tally| self.epochs(tally, &span, &spaces, index));
-                let about = about(site, &span, "epochs", &client.report);
+                let about = about(site, &span, "epochs", &client.report, stale);
                 if self.question.form.json {
                     return print_json(&spaces, epochs, &about);
                 }
@@ -205,14 +206,14 @@ impl Flow {
                     span.widen_to_days();
                     FlowWindow::Days(span.first.date, span.last.date)
                 };
-                let (desk, fleet) = counter(site).await?;
+                let (desk, fleet, stale) = counter(site).await?;
                 let (bar, mut client) = (progress("Asking the stores".into(), None, ""), Client::new(&desk, &*fleet));
                 let visitors = client.flow(&window).await?;
                 drop(bar);
                 let atlas = site.atlas().await?;
                 let rows = self.ranked(&atlas.campus, visitors);
                 let mut answer =
-                    about(site, &span, if span.first == span.last { "epochs" } else { "days" }, &client.report);
+                    about(site, &span, if span.first == span.last { "epochs" } else { "days" }, &client.report, stale);
                 if self.question.form.json {
                     answer["rows"] = serde_json::to_value(rows)?;
                     return output::json(&answer);

@@ -22,9 +22,8 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 use crate::clock::Clock;
 use crate::fleet::Fleet;
 use crate::grants::Desk;
-use crate::seal::Plan;
-use crate::site::{Job, Site};
-use output::{say, warn};
+use crate::site::Site;
+use output::say;
 
 /// Occupancy, crowd flow and contact tracing from campus WiFi, on stores that nobody has to trust.
 #[derive(Parser)]
@@ -115,20 +114,21 @@ fn actor() -> String {
     user.map_or("command line".into(), |user| format!("command line ({user})"))
 }
 
-/// The grants and the stores for a question. With no service running, whatever is due is sealed first.
-async fn counter(site: &Arc<Site>) -> Result<(Desk, Arc<Fleet>)> {
+/// The grants and the stores for a question. With no service running, whatever is due is sealed first, and
+/// there is a warning if it cannot be.
+async fn counter(site: &Arc<Site>) -> Result<(Desk, Arc<Fleet>, Option<String>)> {
     let (desk, fleet) = (Desk { site: site.clone(), actor: Some(actor()) }, site.fleet().await?);
     if let Some(address) = site.service_address() {
-        return Ok((desk, Arc::new(Fleet::through_service(site, fleet.roll.clone(), address)?)));
+        return Ok((desk, Arc::new(Fleet::through_service(site, fleet.roll.clone(), address)?), None));
     }
     let due = site.due(&site.whole_manifest().await?, site.clock.now()).await?;
     if (!due.urgent.is_empty() || !due.pending.is_empty() || site.has_expired_days().await?)
-        && let Some(lock) = site.try_lock(Job::Seal)?
-        && let Err(error) = site.seal_under(&lock, Plan::default()).await.and_then(|sealing| sealing.or_fail())
+        && let Err(error) = site.seal().await.and_then(|sealing| sealing.or_fail())
     {
-        warn(format!("this answer lacks the latest events, which could not be sealed: {error:#}"));
+        let stale = format!("this answer lacks the latest events, which could not be sealed: {error:#}");
+        return Ok((desk, fleet, Some(stale)));
     }
-    Ok((desk, fleet))
+    Ok((desk, site.fleet().await?, None))
 }
 
 async fn run(command: Command) -> Result<()> {

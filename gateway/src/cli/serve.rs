@@ -98,7 +98,8 @@ pub struct Demo {
     #[arg(long, value_name = "ZONE", value_parser = time_zone)]
     time_zone: Option<TimeZone>,
     /// How many people to simulate
-    #[arg(long, value_name = "N", default_value_t = Size::DEMO.people as u32, value_parser = clap::value_parser!(u32).range(100..=50_000))]
+    #[arg(long, value_name = "N", default_value_t = Size::DEMO.people as u32)]
+    #[arg(value_parser = clap::value_parser!(u32).range(100..=50_000))]
     people: u32,
     #[command(flatten)]
     listening: Listening,

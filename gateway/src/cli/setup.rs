@@ -69,7 +69,7 @@ impl CampusFiles {
         if let Some(file) = &self.map {
             revision.read_map(&file.display().to_string(), open(file)?)?;
         }
-        revision.warnings.iter().for_each(warn);
+
         Ok(revision)
     }
 }
@@ -143,7 +143,8 @@ pub struct Init {
     /// The campus's zone, such as Europe/Berlin [default: this machine's]
     #[arg(long, value_name = "ZONE", value_parser = time_zone)]
     time_zone: Option<TimeZone>,
-    #[arg(long, value_name = "N", default_value = "15", value_parser = PossibleValuesParser::new(["5", "10", "15", "30", "60"]).try_map(|text| text.parse::<u32>()))]
+    #[arg(long, value_name = "N", default_value = "15")]
+    #[arg(value_parser = PossibleValuesParser::new(["5", "10", "15", "30", "60"]).try_map(|text| text.parse::<u32>()))]
     epoch_minutes: u32,
     /// How long anything about a person is kept
     #[arg(long, value_name = "N|forever", default_value = "30")]
@@ -157,10 +158,12 @@ impl Init {
     pub async fn run(self) -> Result<()> {
         let (roll, (atlas, effects)) =
             (self.layout.roll(&Roll::default())?, self.files.read()?.apply(&Atlas::default())?);
+        effects.warnings.iter().for_each(warn);
         let charter = Charter { zone: zone_name(self.time_zone), epoch_minutes: self.epoch_minutes, simulated: false };
         let (dir, has_remotes) = (self.dir.dir.display(), roll.urls().next().is_some());
         let summary = format!(
-            "Made a site in {dir}: {}, {}, {}-minute epochs, people kept {}{}.\nIt has {} and {}, {} of them tied to a building.",
+            "Made a site in {dir}: {}, {}, {}-minute epochs, people kept {}{}.\nIt has {} and {}, {} of them tied to \
+             a building.",
             roll.scheme,
             charter.zone,
             charter.epoch_minutes,
@@ -197,7 +200,7 @@ pub struct Campus {
 impl Campus {
     pub async fn run(self) -> Result<()> {
         let revision = self.files.read()?;
-        let Effects { added, removed, moved, capacities, footprints, days_rebuilt, .. } = self
+        let Effects { added, removed, moved, capacities, footprints, days_rebuilt, warnings, .. } = self
             .dir
             .with(async |site| {
                 if self.dry_run {
@@ -213,6 +216,7 @@ impl Campus {
                 Ok(effects)
             })
             .await?;
+        warnings.iter().for_each(warn);
         for (what, names) in
             [("Added", added), ("Removed", removed), ("Moved", moved), ("Capacities changed", capacities)]
         {

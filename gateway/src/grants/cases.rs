@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use quest_crypto::grant::{CaseDay, CaseGrant, CaseRequest, CellsGrant, CellsRequest, JourneyKey, MAX_WINDOW};
 use quest_crypto::paper::VerifiedCase;
 use quest_crypto::record::{Cell, Journey};
-use quest_wire::calendar::{Date, add_days, dates};
+use quest_wire::calendar::{Date, add_days, dates, days_between};
 use quest_wire::id::Handle;
 use quest_wire::manifest::Keyed;
 
@@ -36,17 +36,21 @@ impl Resolved<'_> {
         people
     }
 
-    /// Who is nobody's contact on a day. A device that was not seen on it still names whom it named on its case's days.
+    /// Who is nobody's contact on a day. Off its case's days, or unseen, a device names whom it named on them,
+    /// and not someone else who has borrowed it.
     fn excluded(&self, date: Date) -> Vec<Handle> {
+        let person = |date: Date, own: &Handle| self.days.get(&date)?.1.person_of.get(own).copied();
         let mut people = BTreeSet::<Handle>::new();
         for (case, subjects) in self.cases.iter().zip(&self.subjects) {
+            let nearest = date.clamp(case.from, case.to);
             for own in subjects {
-                match self.days[&date].1.person_of.get(own) {
-                    Some(&person) => _ = people.insert(person),
-                    None => people.extend(
-                        self.days.range(case.from..=case.to).filter_map(|(_, (_, found))| found.person_of.get(own)),
-                    ),
+                let user = person(date, own);
+                if nearest != date || user.is_none() {
+                    people.extend(dates(case.from, case.to).filter_map(|date| person(date, own)));
                 }
+                // A device with no account on one side of midnight belongs to the account on the other.
+                let crosses_midnight = days_between(nearest, date).abs() == 1 && person(nearest, own) == Some(*own);
+                people.extend(user.filter(|user| nearest == date || user == own || crosses_midnight));
             }
         }
         people.into_iter().collect()

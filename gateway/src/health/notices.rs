@@ -27,7 +27,9 @@ impl Default for SavedText {
                     you are infected. To protect everyone's privacy, we do not say who, where or when.\n\n\
                     Please watch for symptoms, and contact the health office for advice and a test."
                 .into(),
-            sms: "{campus} health office: you may recently have been near someone who has tested positive. Please contact us for advice.".into(),
+            sms: "{campus} health office: you may recently have been near someone who has tested positive. Please \
+                  contact us for advice."
+                .into(),
         })
     }
 }

@@ -63,7 +63,8 @@ impl Site {
     }
 
     pub(crate) async fn outbox(&self) -> Result<Outbox> {
-        let counts = "SELECT count(*) FILTER (WHERE state = 'waiting'), count(*) FILTER (WHERE state = 'sent'), count(*) FILTER (WHERE state = 'failed'),
+        let counts = "SELECT count(*) FILTER (WHERE state = 'waiting'), count(*) FILTER (WHERE state = 'sent'),
+            count(*) FILTER (WHERE state = 'failed'),
                       (SELECT trouble FROM outbox WHERE trouble IS NOT NULL ORDER BY id DESC LIMIT 1) FROM outbox";
         let (waiting, sent, failed, trouble) = sqlx::query_as(counts).fetch_one(&self.db).await?;
         let shown = sqlx::query_as::<_, (i64, Vec<u8>)>(

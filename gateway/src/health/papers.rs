@@ -72,13 +72,16 @@ impl Site {
     /// Keeps verified papers, each at least as far on as `progress`.
     pub(super) async fn file(&self, db: &mut Connection, papers: &[Paper], progress: u8) -> Result<()> {
         for paper in papers {
-            sqlx::query("INSERT INTO cases (id, signed, progress, sealed) VALUES (?1, ?2, ?3, ?4) ON CONFLICT DO UPDATE SET progress = ?3 WHERE progress < ?3")
-                .bind(&paper.id.0[..])
-                .bind(paper.signed_at.as_second())
-                .bind(progress)
-                .bind(self.keys.seal(&label(&paper.id.0), paper))
-                .execute(&mut *db)
-                .await?;
+            sqlx::query(
+                "INSERT INTO cases (id, signed, progress, sealed) VALUES (?1, ?2, ?3, ?4) ON CONFLICT DO UPDATE SET \
+                 progress = ?3 WHERE progress < ?3",
+            )
+            .bind(&paper.id.0[..])
+            .bind(paper.signed_at.as_second())
+            .bind(progress)
+            .bind(self.keys.seal(&label(&paper.id.0), paper))
+            .execute(&mut *db)
+            .await?;
         }
         Ok(())
     }
@@ -183,7 +186,7 @@ impl Site {
     /// A paper stays at least until it has expired, or its contacts could be told twice.
     pub(crate) async fn forget_old_papers(&self, db: &mut Connection) -> Result<()> {
         let now = self.clock.second();
-        let kept_since = self.config.retention.days.0.map_or(i64::MIN, |days| now - i64::from(days.max(8)) * DAY);
+        let kept_since = self.retention().days.0.map_or(i64::MIN, |days| now - i64::from(days.max(8)) * DAY);
         for (sql, before) in [
             ("DELETE FROM cases WHERE signed < ?", kept_since),
             ("DELETE FROM outbox WHERE state != 'waiting' AND queued < ?", kept_since),

@@ -48,7 +48,7 @@ impl Site {
             sms: config.sms.is_some() || simulated,
             campus_domains: config.signup.campus_domains.clone(),
             on_wifi,
-            retention_days: config.retention.days.0,
+            retention_days: self.retention().days.0,
         }
     }
 
@@ -117,8 +117,9 @@ impl Site {
     ) -> Result<Pending> {
         let (ticket, code) =
             (to_text(&random::bytes::<16>()), format!("{:08}", random::generator().random_range(0..100_000_000)));
-        let (tag, inbox) =
-            (self.keys.tag("ticket", &[ticket.as_bytes()]), self.keys.tag("inbox", &[address.inbox().as_bytes()]));
+        // Deletions are counted apart, or asking for them would use up a stranger's codes unseen.
+        let inbox = self.keys.tag("inbox", &[address.inbox().as_bytes(), &[handles.is_empty().into()]]);
+        let tag = self.keys.tag("ticket", &[ticket.as_bytes()]);
         let (now, mut db) = (self.clock.second(), self.write().await?);
         let recent: u32 = sqlx::query_scalar("SELECT count(*) FROM confirmations WHERE inbox = ? AND sent > ?")
             .bind(&inbox)
@@ -141,7 +142,8 @@ impl Site {
                 },
                 Address::Email(to) => {
                     let text = format!(
-                        "Your code {purpose} at {name} is {code}\n\nOr open this link:\n{link}\n\nBoth work for an hour. If you did not ask for this, do nothing.\n"
+                        "Your code {purpose} at {name} is {code}\n\nOr open this link:\n{link}\n\nBoth work for an \
+                         hour. If you did not ask for this, do nothing.\n"
                     );
                     Message::Mail { to, subject: format!("Your code for {name}"), text, unsubscribe: None }
                 }
@@ -165,7 +167,8 @@ impl Site {
     pub(crate) async fn confirm(&self, confirmation: &Confirmation) -> Result<Confirmed> {
         let (tag, mut db) = (self.keys.tag("ticket", &[confirmation.ticket.as_bytes()]), self.write().await?);
         let attempt = sqlx::query_scalar(
-            "UPDATE confirmations SET attempts = attempts + 1 WHERE tag = ? AND attempts < ? AND sent > ? AND sealed IS NOT NULL RETURNING sealed",
+            "UPDATE confirmations SET attempts = attempts + 1 WHERE tag = ? AND attempts < ? AND sent > ? AND sealed \
+             IS NOT NULL RETURNING sealed",
         );
         let sealed =
             attempt.bind(&tag).bind(ATTEMPTS).bind(self.clock.second() - CODE_SECONDS).fetch_optional(&mut *db).await?;

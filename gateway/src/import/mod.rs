@@ -159,7 +159,10 @@ impl Import {
         let mut db = self.site.write().await?;
         for (date, batch, events) in std::mem::take(&mut self.batches).store(&self.site, &mut db).await? {
             let batch = batch.with_context(|| {
-                format!("the people of {date} have been forgotten under retention.days, so it takes no more events")
+                format!(
+                    "the people of {date} have been forgotten under retention.days, so it takes no more events; \
+                     `quest abandon` gives up its counts and starts it again"
+                )
             })?;
             sqlx::query("INSERT INTO staged VALUES (?)").bind(batch).execute(&mut *db).await?;
             self.stored.insert(batch);
@@ -192,7 +195,8 @@ impl Import {
         let lock = site.lock(Job::Seal).await?;
         sqlx::query("DELETE FROM staged").execute(&site.db).await?;
         let sealing = site.seal_under(&lock, Plan { imported: std::mem::take(&mut self.stored), ..plan }).await;
-        let kept = "the events are safe in the inbox, but cannot be queried until a later import, query or `quest serve` seals them";
+        let kept = "the events are safe in the inbox, but cannot be queried until a later import, query or `quest \
+                    serve` seals them";
         let (sealing, today) = (sealing.context(kept)?, site.today());
         if self
             .per_day

@@ -21,6 +21,8 @@ const ERASURE: u8 = 2;
 pub struct Erasure {
     pub devices: Vec<String>,
     pub accounts: Vec<String>,
+    /// Devices that are erased from a later day, each with that day's start, by which its stays must end.
+    pub ends: Vec<(String, Micros)>,
 }
 
 pub(super) enum Item {
@@ -33,6 +35,12 @@ impl Erasure {
         let [devices, accounts] = [&self.devices, &self.accounts]
             .map(|names| names.iter().filter_map(|name| log.find(name)).collect::<HashSet<_>>());
         log.entries.retain(|entry| !devices.contains(&entry.device));
+        for (device, end) in &self.ends {
+            let device = log.find(device);
+            for join in log.entries.iter_mut().filter(|entry| Some(entry.device) == device && entry.is_join()) {
+                join.timeout = join.timeout.min((end - join.time).max(0));
+            }
+        }
         log.entries.iter_mut().filter(|entry| accounts.contains(&entry.account)).for_each(|entry| entry.account = 0);
     }
 }

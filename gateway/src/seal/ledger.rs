@@ -136,12 +136,15 @@ impl Current {
 
     /// Those of some shards that are there.
     pub(super) async fn pages(&self, db: &mut Connection, part: Part, shards: &BTreeSet<u8>) -> Result<Vec<Vec<u8>>> {
-        let rows: Vec<(u8, Vec<u8>)> = sqlx::query_as("SELECT shard, sealed FROM ledgers WHERE edition = ? AND part = ? AND shard IN (SELECT value FROM json_each(?))")
-            .bind(self.edition().id.as_i64())
-            .bind(part as u8)
-            .bind(serde_json::to_string(shards)?)
-            .fetch_all(db)
-            .await?;
+        let rows: Vec<(u8, Vec<u8>)> = sqlx::query_as(
+            "SELECT shard, sealed FROM ledgers WHERE edition = ? AND part = ? AND shard IN (SELECT value FROM \
+             json_each(?))",
+        )
+        .bind(self.edition().id.as_i64())
+        .bind(part as u8)
+        .bind(serde_json::to_string(shards)?)
+        .fetch_all(db)
+        .await?;
         let vault = self.vault(part)?;
         rows.into_iter().map(|(shard, sealed)| vault.open(&self.label(part, shard), sealed).context(DAMAGED)).collect()
     }

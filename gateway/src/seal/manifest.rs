@@ -61,11 +61,14 @@ impl Site {
     /// The days from `from` to `to` that have an edition. Retention holds here even before it has been applied.
     pub(crate) async fn manifest(&self, db: &mut Connection, from: Date, to: Date) -> Result<BTreeMap<Date, Current>> {
         type Row = (String, Vec<u8>, Option<Vec<u8>>, Vec<u8>);
-        let rows: Vec<Row> = sqlx::query_as("SELECT date, counts_key, personal_key, sealed FROM days WHERE date BETWEEN ? AND ? AND edition IS NOT NULL")
-            .bind(from.max(self.first_counted_day()).to_string())
-            .bind(to.to_string())
-            .fetch_all(db)
-            .await?;
+        let rows: Vec<Row> = sqlx::query_as(
+            "SELECT date, counts_key, personal_key, sealed FROM days WHERE date BETWEEN ? AND ? AND edition IS NOT \
+             NULL",
+        )
+        .bind(from.max(self.first_counted_day()).to_string())
+        .bind(to.to_string())
+        .fetch_all(db)
+        .await?;
         let first_personal = self.first_personal_day();
         let current = |(date, counts, personal, sealed): Row| {
             let date = date.parse()?;

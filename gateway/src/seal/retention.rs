@@ -23,6 +23,7 @@ impl Site {
 
     /// Deletes the keys of the days that are past retention. It needs no store to be up.
     pub(super) async fn apply_retention(&self) -> Result<()> {
+        self.follow_raised_retention();
         _ = std::fs::remove_file(self.dir.join(crate::site::SNAPSHOT_FILE));
         if let Some(_no_import) = self.try_lock(Job::Import)? {
             self.clear_staged().await?;
@@ -45,7 +46,8 @@ impl Site {
 
     /// Drops the editions that are no day's from the stores. One is forgotten once every store has dropped it.
     pub(super) async fn sweep(&self, fleet: &Fleet, attendance: &mut Attendance, at_once: bool) -> Result<()> {
-        let unused = "SELECT id FROM editions WHERE coalesce(retired, 0) <= ? AND id NOT IN (SELECT edition FROM days WHERE edition IS NOT NULL)";
+        let unused = "SELECT id FROM editions WHERE coalesce(retired, 0) <= ? AND id NOT IN (SELECT edition FROM days \
+                      WHERE edition IS NOT NULL)";
         let before = if at_once { i64::MAX } else { self.clock.second() - GRACE_SECONDS };
         for id in sqlx::query_scalar(unused).bind(before).fetch_all(&self.db).await? {
             fleet.drop_edition(attendance, EditionId::from_i64(id)).await;
@@ -69,6 +71,9 @@ impl Site {
             clear.bind(date.to_string()).execute(&mut *db).await?.rows_affected() > 0,
             "{date} has no data"
         );
+        // A day whose people were forgotten gets new keys with its next events.
+        let forgotten = sqlx::query("DELETE FROM days WHERE date = ? AND personal_key IS NULL");
+        forgotten.bind(date.to_string()).execute(&mut *db).await?;
         // The days after it carry stays in from it, and look back at its visitors.
         sqlx::query(
             "UPDATE days SET dirty = 1 WHERE date > ?1 AND date <= date(?1, '+30 days') AND edition IS NOT NULL",

@@ -135,7 +135,14 @@ impl Courier {
             .await
             .unwrap_or_else(|_| Err(later("the server did not answer in time")))
         {
-            Ok(()) => site.mark_sent(id).await,
+            Ok(()) => {
+                // Until it is marked it is still due, and would be sent again and again.
+                while let Err(error) = site.mark_sent(id).await {
+                    tracing::error!("cannot mark a message as sent, and will try again: {error:#}");
+                    tokio::time::sleep(PATIENCE).await;
+                }
+                Ok(())
+            }
             Err(Unsent { trouble, is_final }) => {
                 tracing::warn!(message_number = id, is_final, "{trouble}");
                 site.mark_unsent(id, &trouble, is_final).await

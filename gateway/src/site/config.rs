@@ -45,7 +45,7 @@ pub struct Tls {
     pub key: PathBuf,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Copy, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Retention {
     pub days: Days,
@@ -55,6 +55,12 @@ pub struct Retention {
 /// A number of days, or with none, forever.
 #[derive(Debug, Clone, Copy)]
 pub struct Days(pub Option<u32>);
+
+impl Days {
+    pub fn longer(self, other: Self) -> Self {
+        Self(self.0.zip(other.0).map(|(one, other)| one.max(other)))
+    }
+}
 
 #[derive(Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]

@@ -8,7 +8,7 @@ mod lock;
 mod settings;
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
@@ -29,7 +29,7 @@ pub(crate) use settings::Setting;
 use crate::campus::Atlas;
 use crate::clock::Clock;
 use crate::fleet::Fleet;
-use config::Config;
+use config::{Config, Retention};
 
 pub(crate) const CONFIG_FILE: &str = "quest.toml";
 pub(crate) const DATABASE_FILE: &str = "gateway.sqlite";
@@ -59,6 +59,8 @@ impl Setting for Charter {
 pub struct Site {
     pub(crate) dir: PathBuf,
     pub(crate) config: Config,
+    /// That of `config`, or a longer one that its file has had since.
+    retention: Mutex<Retention>,
     pub(crate) charter: Charter,
     pub(crate) zone: TimeZone,
     pub(crate) clock: Clock,
@@ -77,8 +79,8 @@ impl Site {
         let keys = Keyring::open(dir, &db).await?;
         let charter: Charter = keys.setting(&mut *db.acquire().await?).await?;
         let zone = TimeZone::get(&charter.zone).context("the site's time zone is not known on this machine")?;
-        let (atlas, fleet) = Default::default();
-        Ok(Arc::new(Self { dir: dir.into(), config, charter, zone, clock, db, keys, atlas, fleet }))
+        let ((atlas, fleet), retention) = (Default::default(), Mutex::new(config.retention));
+        Ok(Arc::new(Self { dir: dir.into(), config, retention, charter, zone, clock, db, keys, atlas, fleet }))
     }
 
     /// Waits for work in progress, and leaves each database as one file.
@@ -122,14 +124,27 @@ impl Site {
         time.display_with_offset(self.zone.to_offset(time)).to_string()
     }
 
+    pub(crate) fn retention(&self) -> Retention {
+        *self.retention.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// An import that starts after a raise keeps older days, which a running service must not then delete.
+    /// A cut waits for a restart, so that a file saved in mid-edit deletes nothing.
+    pub(crate) fn follow_raised_retention(&self) {
+        if let Ok(Config { retention: new, .. }) = Config::read(&self.dir.join(CONFIG_FILE)) {
+            let mut old = self.retention.lock().unwrap_or_else(PoisonError::into_inner);
+            *old = Retention { days: old.days.longer(new.days), counts_days: old.counts_days.longer(new.counts_days) };
+        }
+    }
+
     /// The first day whose people are still kept.
     pub(crate) fn first_personal_day(&self) -> Date {
-        self.days_ago(self.config.retention.days.0)
+        self.days_ago(self.retention().days.0)
     }
 
     /// The first day whose counts are still kept. They never go before its people do.
     pub(crate) fn first_counted_day(&self) -> Date {
-        self.days_ago(self.config.retention.counts_days.0).min(self.first_personal_day())
+        self.days_ago(self.retention().counts_days.0).min(self.first_personal_day())
     }
 
     fn days_ago(&self, days: Option<u32>) -> Date {

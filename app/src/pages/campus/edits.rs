@@ -42,9 +42,15 @@ pub fn placing(desk: Desk) -> AnyView {
             .map(|(_, space)| view! { <option value=space.name.clone()></option> })
             .collect();
         let fields = view! {
-            <label class="field"><span>"Building"</span><input list="buildings" required bind:value=building /></label>
+            <label class="field">
+                <span>"Building"</span>
+                <input list="buildings" required bind:value=building />
+            </label>
             <datalist id="buildings">{buildings}</datalist>
-            {field("Floor", "?text", floor)}{field("Region, if not its own", "?text", region)}{submit("Place it", task)}{button("Cancel", move || chosen.set(None))}
+            {field("Floor", "?text", floor)}
+            {field("Region, if not its own", "?text", region)}
+            {submit("Place it", task)}
+            {button("Cancel", move || chosen.set(None))}
         };
         let place = move || async move {
             apply(
@@ -60,7 +66,12 @@ pub fn placing(desk: Desk) -> AnyView {
             chosen.try_set(None);
             Ok(())
         };
-        Some(view! { <div class="panel"><h3>"Place " {ap.get_value()}</h3>{form("row", task, fields, place)}</div> })
+        Some(view! {
+            <div class="panel">
+                <h3>"Place " {ap.get_value()}</h3>
+                {form("row", task, fields, place)}
+            </div>
+        })
     };
     let rows = Signal::derive(move || names.get().into_iter().map(row).collect());
     (
@@ -108,10 +119,14 @@ pub fn capacities(desk: Desk) -> AnyView {
         spaces.into_iter().map(row).collect()
     });
     view! {
-        <p class="muted">"A floor or a building with no capacity of its own takes the sum of its regions', if all of those are known."</p>
+        <p class="muted">
+            "A floor or a building with no capacity of its own takes the sum of its regions', if all of those are known."
+        </p>
         <div class="row">{field("Find a space", "?search", wanted)}</div>
         {task.status()}
-        {Table::new("Capacities", &["Space", "Capacity"], rows).when_empty("No space is listed under that name.").view()}
+        {Table::new("Capacities", &["Space", "Capacity"], rows)
+            .when_empty("No space is listed under that name.")
+            .view()}
     }
     .into_any()
 }

@@ -24,18 +24,32 @@ pub fn page() -> AnyView {
     let public = view! {
         <p>
             "Anyone can see how busy each building and floor is, in four bands. No count reaches that page, and fewer than 11 people are always the lowest band. "
-            {move || if is_public.get() { view! { <a href=pages::PUBLIC>"It is on."</a> }.into_any() } else { "It is off.".into_any() }}
+            {move || {
+                if is_public.get() {
+                    view! { <a href=pages::PUBLIC>"It is on."</a> }.into_any()
+                } else {
+                    "It is off.".into_any()
+                }
+            }}
         </p>
-        <button type="button" on:click=switch>{move || if is_public.get() { "Turn it off" } else { "Turn it on" }}</button>
+        <button type="button" on:click=switch>
+            {move || if is_public.get() { "Turn it off" } else { "Turn it on" }}
+        </button>
         {task.status()}
     };
     view! {
-        {heading("Campus", "Where each access point is, and how many people each space holds. Moving one rebuilds the days that still have their events.")}
-        {move || (rebuilding.get() > 0).then(|| notice("info", format!("Rebuilding {}.", words::count(rebuilding.get(), "day", "days"))))}
+        {heading(
+            "Campus",
+            "Where each access point is, and how many people each space holds. Moving one rebuilds the days that still have their events.",
+        )}
+        {move || {
+            (rebuilding.get() > 0)
+                .then(|| notice("info", format!("Rebuilding {}.", words::count(rebuilding.get(), "day", "days"))))
+        }}
         {card("Upload files", upload::view(desk))}
         {card("Access points not yet placed", edits::placing(desk))}
-        {card("Capacities", edits::capacities(desk))}
         {card("The public page", public)}
+        {card("Capacities", edits::capacities(desk))}
     }
     .into_any()
 }

@@ -39,7 +39,12 @@ pub fn view(desk: Desk) -> AnyView {
         let content = effects.view(move |effects| {
             (changes(effects), form("row", task, (submit("Apply", task), button("Cancel", clear)), apply)).into_any()
         });
-        Some(view! { <div class="panel"><h3>"What will change"</h3>{content}</div> })
+        Some(view! {
+            <div class="panel">
+                <h3>"What will change"</h3>
+                {content}
+            </div>
+        })
     };
     view! {
         <p class="muted">
@@ -48,8 +53,7 @@ pub fn view(desk: Desk) -> AnyView {
         </p>
         <div class="row">
             {files::picker("Access points", move |file| files.write().access_points = Some(file))}
-            {files::encoding(encoding)}
-            {files::picker("Footprints", move |file| files.write().map = Some(file))}
+            {files::encoding(encoding)} {files::picker("Footprints", move |file| files.write().map = Some(file))}
         </div>
         {preview}
         {move || (*files.read() == Change::default()).then(|| task.status())}

@@ -19,7 +19,16 @@ pub(super) fn view(list: List) -> AnyView {
     let close = move || _ = open.try_set(None);
     let opener = move |panel: Panel, class: &'static str, label: Signal<String>| {
         let toggle = move |_| open.update(|open| *open = Some(panel).filter(|_| *open != Some(panel)));
-        view! { <button type="button" class=class aria-expanded=move || (open.get() == Some(panel)).to_string() on:click=toggle>{label}</button> }
+        view! {
+            <button
+                type="button"
+                class=class
+                aria-expanded=move || (open.get() == Some(panel)).to_string()
+                on:click=toggle
+            >
+                {label}
+            </button>
+        }
     };
     let picked = Memo::new(move |_| list.picked().len());
     let notify = Signal::derive(move || {
@@ -47,7 +56,9 @@ pub(super) fn view(list: List) -> AnyView {
             {opener(Panel::Notify, "primary", notify)}
             {opener(Panel::FollowUp, "", "Record follow-up…".to_owned().into())}
             {opener(Panel::Reveal, "", "Reveal who…".to_owned().into())}
-            <button type="button" class="quiet" on:click=toggle_all>{move || if picked.get() == 0 { "Choose all" } else { "Choose none" }}</button>
+            <button type="button" class="quiet" on:click=toggle_all>
+                {move || if picked.get() == 0 { "Choose all" } else { "Choose none" }}
+            </button>
         </div>
         {panel}
         {move || open.get().is_none().then(|| list.task.status())}

@@ -169,11 +169,23 @@ pub fn view(kind: Kind, papers: Vec<Paper>, leads: Vec<Lead>, filter: Option<Any
         <section class="card contacts">
             <h2>{if kind == Kind::Trace { "Who was near" } else { "Who was there" }}</h2>
             {summary}
-            <p class="muted">"These are leads for an interview, not proof of exposure: people on one access point can be rooms apart, and anyone off the WiFi is missing."</p>
+            <p class="muted">
+                "These are leads for an interview, not proof of exposure: people on one access point can be rooms apart, and anyone off the WiFi is missing."
+            </p>
             <div class="row">
                 {filter}
-                {choice("Least overlap, in minutes", "number", Signal::derive(move || least.get().unwrap_or(0).to_string()), move |least| route.set(&[("overlap", least)]))}
-                {select("Band", bands, Signal::derive(move || text(band.get())), move |band| route.set(&[("band", band)]))}
+                {choice(
+                    "Least overlap, in minutes",
+                    "number",
+                    Signal::derive(move || least.get().unwrap_or(0).to_string()),
+                    move |least| route.set(&[("overlap", least)]),
+                )}
+                {select(
+                    "Band",
+                    bands,
+                    Signal::derive(move || text(band.get())),
+                    move |band| route.set(&[("band", band)]),
+                )}
             </div>
             {actions::view(list)}
             {standings.state.failure()}

@@ -12,8 +12,13 @@ use crate::ui::{button, field, form, load, submit, text_area, words};
 fn crowding_text() -> NoticeText {
     NoticeText {
         subject: "A notice from the {campus} health office".into(),
-        email: "You were recently in a space on campus that held more people than its limit.\n\nThis comes from WiFi records, and does not mean that anyone there was ill. Please choose a quieter place or time where you can.".into(),
-        sms: "{campus} health office: you were recently in a space that was over its limit. Please choose a quieter place or time where you can.".into(),
+        email: "You were recently in a space on campus that held more people than its limit.\n\nThis comes from WiFi \
+                records, and does not mean that anyone there was ill. Please choose a quieter place or time where you \
+                can."
+            .into(),
+        sms: "{campus} health office: you were recently in a space that was over its limit. Please choose a quieter \
+              place or time where you can."
+            .into(),
     }
 }
 
@@ -38,11 +43,34 @@ pub(super) fn editor(list: List, close: impl Fn() + Copy + Send + Sync + 'static
             Ok(())
         };
         let fields = view! {
-            {field("Subject", "text", subject)}{text_area("Email", 9, email)}{text_area("Text message", 3, sms)}
-            <p class="muted">"It goes only to those who opted in, once for each case. Name no person, place or hour: any of them can give the case away."</p>
-            <div class="row">{submit("Send", task)}{(list.kind == Kind::Trace).then(|| button("Keep as the usual text", save))}{button("Cancel", close)}</div>
+            {field("Subject", "text", subject)}
+            {text_area("Email", 9, email)}
+            {text_area("Text message", 3, sms)}
+            <p class="muted">
+                "It goes only to those who opted in, once for each case. Name no person, place or hour: any of them can give the case away."
+            </p>
+            <div class="row">
+                {submit("Send", task)}{(list.kind == Kind::Trace).then(|| button("Keep as the usual text", save))}
+                {button("Cancel", close)}
+            </div>
         };
-        let shown = |text: Arc<NoticeText>| view! { <div class="letter"><b>{text.subject.clone()}</b><p>{text.email.clone()}</p></div><div class="letter"><p>{text.sms.clone()}</p></div> }.into_any();
-        view! { <div class="columns"><div>{form("stack", task, fields, send)}</div><div><h3>"Preview"</h3>{preview.view(shown)}</div></div> }.into_any()
+        let shown = |text: Arc<NoticeText>| view! {
+            <div class="letter">
+                <b>{text.subject.clone()}</b>
+                <p>{text.email.clone()}</p>
+            </div>
+            <div class="letter">
+                <p>{text.sms.clone()}</p>
+            </div>
+        }.into_any();
+        view! {
+            <div class="columns">
+                <div>{form("stack", task, fields, send)}</div>
+                <div>
+                    <h3>"Preview"</h3>
+                    {preview.view(shown)}
+                </div>
+            </div>
+        }.into_any()
     })
 }

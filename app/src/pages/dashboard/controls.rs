@@ -34,7 +34,10 @@ pub(super) fn heading(view: View) -> AnyView {
     };
     view! {
         <div class="heading split">
-            <div class="trail"><nav aria-label="Spaces above">{above}</nav><h1>{move || trail().pop().map(|(_, name)| name)}</h1></div>
+            <div class="trail">
+                <nav aria-label="Spaces above">{above}</nav>
+                <h1>{move || trail().pop().map(|(_, name)| name)}</h1>
+            </div>
             {search(view)}
         </div>
     }
@@ -67,13 +70,32 @@ fn search(view: View) -> AnyView {
         found
             .get()
             .into_iter()
-            .map(|(id, name)| view! { <li><button type="button" on:click=move |_| go(id)>{name}</button></li> })
+            .map(|(id, name)| {
+                view! {
+                    <li>
+                        <button type="button" on:click=move |_| go(id)>
+                            {name}
+                        </button>
+                    </li>
+                }
+            })
             .collect_view()
     };
     view! {
         <form class="search" role="search" on:submit=on_submit>
-            <input type="search" aria-label="Find a building or a room" placeholder="Find a building or a room" bind:value=text />
-            <ul hidden=move || text.read().trim().is_empty()>{results}<li class="muted" hidden=move || !found.read().is_empty()>"Nothing has that name."</li></ul>
+            <input
+                type="search"
+                aria-label="Find a building or a room"
+                placeholder="Find a building or a room"
+                bind:value=text
+            />
+            <ul hidden=move || {
+                text.read().trim().is_empty()
+            }>
+                {results}<li class="muted" hidden=move || !found.read().is_empty()>
+                    "Nothing has that name."
+                </li>
+            </ul>
         </form>
     }
     .into_any()
@@ -124,20 +146,37 @@ pub(super) fn bar(view: View) -> AnyView {
     view! {
         <section class="card controls" aria-label="Time and limit">
             <div class="row">
-                {choice("Date", "date", Signal::derive(move || view.date.get().to_string()), move |date| show(date, view.epoch.get_untracked()))}
-                {choice("Compare with", "date", Signal::derive(move || view.compare.get().map(|date| date.to_string()).unwrap_or_default()), move |date| route.set(&[("compare", date)]))}
-                {index_field(view.desk, route)}
-                <div class="slider">
+                {choice(
+                    "Date",
+                    "date",
+                    Signal::derive(move || view.date.get().to_string()),
+                    move |date| show(date, view.epoch.get_untracked()),
+                )}
+                {choice(
+                    "Compare with",
+                    "date",
+                    Signal::derive(move || view.compare.get().map(|date| date.to_string()).unwrap_or_default()),
+                    move |date| route.set(&[("compare", date)]),
+                )} {index_field(view.desk, route)} <div class="slider">
                     <label class="field">
-                        <span>"Time " <b>{time}</b> " in " {move || view.desk.overview.read().zone.replace('_', " ")}</span>
+                        <span>
+                            "Time " <b>{time}</b> " in " {move || view.desk.overview.read().zone.replace('_', " ")}
+                        </span>
                         <input
-                            type="range" min="0" max=move || day.read().epochs() - 1 aria-valuetext=time
+                            type="range"
+                            min="0"
+                            max=move || day.read().epochs() - 1
+                            aria-valuetext=time
                             prop:value=move || (day.track(), view.epoch.get().to_string()).1
                             on:input=move |event| step_to(event_target_value(&event).parse().unwrap_or(0))
                         />
                     </label>
-                    <button type="button" on:click=play>{move || if is_playing.get() { "Pause" } else { "Play" }}</button>
-                    <button type="button" aria-pressed=move || view.is_live.get().to_string() on:click=go_live>"Live"</button>
+                    <button type="button" on:click=play>
+                        {move || if is_playing.get() { "Pause" } else { "Play" }}
+                    </button>
+                    <button type="button" aria-pressed=move || view.is_live.get().to_string() on:click=go_live>
+                        "Live"
+                    </button>
                 </div>
             </div>
         </section>

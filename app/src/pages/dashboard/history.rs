@@ -93,9 +93,26 @@ fn day(view: View, tallies: Loader<Tallies>) -> AnyView {
     });
     view! {
         {move || figures(summary.get())}
-        {move || if steps.read().is_empty() { empty("There is no data for this day.") } else { chart(view, &steps.read(), limit.get()) }}
-        {legend(&[("plain", "People"), ("over", "Over the limit"), ("line usual", "Usual for this weekday"), ("line limit", "Limit"), ("gap", "No data")])}
-        <details><summary>"As a table"</summary>{Table::new("The day", &["Time", "People", "Usual"], rows).view()}</details>
+        {move || {
+            if steps.read().is_empty() {
+                empty("There is no data for this day.")
+            } else {
+                chart(view, &steps.read(), limit.get())
+            }
+        }}
+        {legend(
+            &[
+                ("plain", "People"),
+                ("over", "Over the limit"),
+                ("line usual", "Usual for this weekday"),
+                ("line limit", "Limit"),
+                ("gap", "No data"),
+            ],
+        )}
+        <details>
+            <summary>"As a table"</summary>
+            {Table::new("The day", &["Time", "People", "Usual"], rows).view()}
+        </details>
     }
     .into_any()
 }
@@ -128,8 +145,17 @@ fn chart(view: View, steps: &[Step], limit: Option<u64>) -> AnyView {
         [0, 1, 2, 3].map(|quarter| steps[steps.len() * quarter / 4].time.clone()).into_iter().chain(["24:00".into()]);
     view! {
         <div class="chart">
-            <div class="scale" aria-hidden="true"><span>{top}</span><span>{top / 2}</span><span>"0"</span></div>
-            <svg role="img" aria-label="People through the day. The table below has the numbers." viewBox=format!("0 0 {} {top}", steps.len()) preserveAspectRatio="none">
+            <div class="scale" aria-hidden="true">
+                <span>{top}</span>
+                <span>{top / 2}</span>
+                <span>"0"</span>
+            </div>
+            <svg
+                role="img"
+                aria-label="People through the day. The table below has the numbers."
+                viewBox=format!("0 0 {} {top}", steps.len())
+                preserveAspectRatio="none"
+            >
                 <path class="gap" d=bars(&|step| step.people.is_none().then_some(top)) />
                 <path class="within" d=people(false) />
                 <path class="over" d=people(true) />
@@ -137,7 +163,9 @@ fn chart(view: View, steps: &[Step], limit: Option<u64>) -> AnyView {
                 <path class="limit" d=limit.map(|limit| format!("M0 {}H{}", top - limit, steps.len())) />
                 <path class="cursor" d=move || format!("M{}.5 0V{top}", view.epoch.get()) />
             </svg>
-            <div class="hours" aria-hidden="true">{hours.map(|hour| view! { <span>{hour}</span> }).collect_view()}</div>
+            <div class="hours" aria-hidden="true">
+                {hours.map(|hour| view! { <span>{hour}</span> }).collect_view()}
+            </div>
         </div>
     }
     .into_any()
@@ -170,7 +198,9 @@ fn week(view: View, tallies: Loader<Tallies>) -> AnyView {
     });
     let headings: Vec<String> = ["Day".into()].into_iter().chain((0..24).map(|hour| hour.to_string())).collect();
     view! {
-        <p class="muted">"People on average, by weekday and hour, over the four weeks up to this day. Hatched hours have no data."</p>
+        <p class="muted">
+            "People on average, by weekday and hour, over the four weeks up to this day. Hatched hours have no data."
+        </p>
         <div class="heat">{Table::new("The usual week", &headings, rows).view()}</div>
     }
     .into_any()

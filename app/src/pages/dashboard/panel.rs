@@ -80,7 +80,9 @@ pub(super) fn view(view: View) -> AnyView {
             view! {
                 <div class="board" class:compared=is_compared.get()>
                     <section class="card maps">
-                        <div class="pair">{dates.iter().map(|&date| day_map(view, map, date, peak)).collect_view()}</div>
+                        <div class="pair">
+                            {dates.iter().map(|&date| day_map(view, map, date, peak)).collect_view()}
+                        </div>
                         {legend(LEGEND)}
                     </section>
                     {twin(view, shown, dates)}
@@ -140,9 +142,18 @@ fn day_map(view: View, map: Map, date: Signal<Date>, peak: Memo<u32>) -> AnyView
         let time = epoch
             .map(|(tally, epoch)| format!(", {}", words::epochs(&tally.edition.day, epoch..epoch + 1)))
             .unwrap_or_default();
-        view! { <h2>{words::date(date.get())}{time}</h2><p class=format!("verdict {tone}")>{verdict}</p> }
+        view! {
+            <h2>{words::date(date.get())}{time}</h2>
+            <p class=format!("verdict {tone}")>{verdict}</p>
+        }
     };
-    view! { <div><div class="caption">{caption}</div>{Map { marks, ..map }.view()}</div> }.into_any()
+    view! {
+        <div>
+            <div class="caption">{caption}</div>
+            {Map { marks, ..map }.view()}
+        </div>
+    }
+    .into_any()
 }
 
 /// The buildings, or the spaces in and beside the one in focus.
@@ -187,14 +198,22 @@ fn twin(view: View, shown: Memo<Vec<bool>>, dates: Vec<Signal<Date>>) -> AnyView
         if view.focus.get().is_none() {
             spaces.sort_by_key(|&(id, _)| std::cmp::Reverse(readers[0](id).people));
         }
-        let base = view.link_to(None);
+        let (base, campus) = (view.link_to(None), view.desk.campus.get());
+        let class = |id| match campus.space(id).map(|space| space.level).filter(|_| view.focus.get().is_some()) {
+            Some(Level::Region) => "inner",
+            Some(_) => "outer",
+            None => "",
+        };
         let row = |(id, name): (SpaceId, String)| {
             let readings = readers
                 .iter()
                 .map(|read| read(id))
                 .flat_map(|reading| [Cell::number(reading.people.map(u64::from)), reading.cell()]);
             let link = format!("{base}{}space={id}", if base.contains('?') { '&' } else { '?' });
-            [Cell::link(name, link), Cell::number(readers[0](id).limit)].into_iter().chain(readings).collect()
+            [Cell::link(name, link).classed(class(id)), Cell::number(readers[0](id).limit)]
+                .into_iter()
+                .chain(readings)
+                .collect()
         };
         spaces.into_iter().map(row).collect()
     });

@@ -17,13 +17,17 @@ pub fn view() -> AnyView {
     let steps = view! {
         <ol class="steps">
             <li class:done=move || desk.campus.read().spaces.iter().any(|space| space.listed)>
-                <a href=pages::CAMPUS>"Describe the campus"</a> ": upload its access points, and its buildings' footprints if you have them."
+                <a href=pages::CAMPUS>"Describe the campus"</a>
+                ": upload its access points, and its buildings' footprints if you have them."
             </li>
             <li>
-                "Bring in events: run " <code>"quest import"</code> " on a controller's log, or add a source to " <code>"quest.toml"</code>
-                " and watch it on the " <a href=pages::SOURCES>"sources page"</a> "."
+                "Bring in events: run " <code>"quest import"</code> " on a controller's log, or add a source to "
+                <code>"quest.toml"</code> " and watch it on the " <a href=pages::SOURCES>"sources page"</a> "."
             </li>
-            <li><a href=pages::ACCESS>"Invite your colleagues, and trust a clinic"</a> ", so that its cases can be traced."</li>
+            <li>
+                <a href=pages::ACCESS>"Invite your colleagues, and trust a clinic"</a>
+                ", so that its cases can be traced."
+            </li>
         </ol>
     };
     (title, card("What to do next", steps)).into_any()

@@ -60,7 +60,10 @@ fn unlock(unlocked: RwSignal<Option<Arc<SigningKey>>>, has_key: RwSignal<bool>) 
             has_key.set(false);
         }
     };
-    let fields = view! { {field("Passphrase", "current-password", passphrase)}<div class="row">{submit("Unlock", task)}{button("Remove this key", forget)}</div> };
+    let fields = view! {
+        {field("Passphrase", "current-password", passphrase)}
+        <div class="row">{submit("Unlock", task)}{button("Remove this key", forget)}</div>
+    };
     view! { <div class="columns">{card("Unlock your key", form("stack", task, fields, send))}</div> }.into_any()
 }
 
@@ -92,5 +95,11 @@ fn create(unlocked: RwSignal<Option<Arc<SigningKey>>>, has_key: RwSignal<bool>) 
             make,
         ),
     );
-    view! { <div class="columns">{card("Make a key", new)}{card("Or use one that you have", (files::picker("Key file", take), loading.status()))}</div> }.into_any()
+    view! {
+        <div class="columns">
+            {card("Make a key", new)}
+            {card("Or use one that you have", (files::picker("Key file", take), loading.status()))}
+        </div>
+    }
+    .into_any()
 }

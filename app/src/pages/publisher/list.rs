@@ -56,8 +56,13 @@ pub(super) fn view(pen: Pen) -> AnyView {
     };
     let orders = words::options(&[("", "As the file shows"), ("dmy", "Day first"), ("mdy", "Month first")]);
     view! {
-        <p class="muted">"A CSV or xlsx file with the columns account or device, from and to, and if you like reference."</p>
-        <div class="row">{files::picker("List", move |new| file.set(Some(new)))}{files::encoding(encoding)}{select("Date order", orders, order.into(), move |new| order.set(new))}</div>
+        <p class="muted">
+            "A CSV or xlsx file with the columns account or device, from and to, and if you like reference."
+        </p>
+        <div class="row">
+            {files::picker("List", move |new| file.set(Some(new)))}{files::encoding(encoding)}
+            {select("Date order", orders, order.into(), move |new| order.set(new))}
+        </div>
         {preview}
     }
     .into_any()

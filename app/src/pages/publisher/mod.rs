@@ -79,10 +79,17 @@ fn workplace(key: Arc<SigningKey>, site: SiteId, unlocked: RwSignal<Option<Arc<S
         let forms = move || match trusted_as.get() {
             Some(name) => untrack(|| {
                 view! {
-                {notice("good", format!("This campus trusts your key as {name}."))}
-                <div class="columns">{card("Confirm a case", sign::case(pen))}<div>{card("Confirm a list of cases", list::view(pen))}{card("Order a crowd to be listed", sign::order(pen))}</div></div>
-                {card("What you have signed", signed(pen))}
-            }.into_any()
+                    {notice("good", format!("This campus trusts your key as {name}."))}
+                    <div class="columns">
+                        {card("Confirm a case", sign::case(pen))}
+                        <div>
+                            {card("Confirm a list of cases", list::view(pen))}
+                            {card("Order a crowd to be listed", sign::order(pen))}
+                        </div>
+                    </div>
+                    {card("What you have signed", signed(pen))}
+                }
+                .into_any()
             }),
             None => (
                 notice("warning", "This campus does not trust your key yet. Give its admin the public key below."),
@@ -97,7 +104,9 @@ fn workplace(key: Arc<SigningKey>, site: SiteId, unlocked: RwSignal<Option<Arc<S
         <p>"Fingerprint, to read out to the admin: " <code>{publisher.fingerprint()}</code></p>
         <div class="row">
             {button("Save the public key", move || files::save("clinic.key.pub", &format!("{publisher}\n")))}
-            {key::kept().filter(|file| file.publisher == publisher).map(|file| button("Save a backup of the key", move || files::save("clinic.key", &file.to_json())))}
+            {key::kept()
+                .filter(|file| file.publisher == publisher)
+                .map(|file| button("Save a backup of the key", move || files::save("clinic.key", &file.to_json())))}
             {button("Lock", move || unlocked.set(None))}
         </div>
     };

@@ -65,5 +65,13 @@ pub(super) fn order(pen: Pen) -> AnyView {
             .await
             .map(|()| task.say("The order is signed, and the health office has it."))
     };
-    (view! { <p class="muted">"This lets a tracer list who was in one region on one day, only while it was over its limit."</p> }, form("row", task, fields, send)).into_any()
+    (
+        view! {
+            <p class="muted">
+                "This lets a tracer list who was in one region on one day, only while it was over its limit."
+            </p>
+        },
+        form("row", task, fields, send),
+    )
+        .into_any()
 }

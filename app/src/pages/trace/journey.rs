@@ -137,10 +137,30 @@ pub fn view(traced: Arc<Traced>) -> AnyView {
         )
     };
     view! {
-        {card("Day by day", view! { {picker}{days}<details><summary>"As a table"</summary>{Table::new("Journey", &["Day", "Time", "Place", "Minutes"], visits).view()}</details> })}
+        {card(
+            "Day by day",
+            view! {
+                {picker}
+                {days}
+                <details>
+                    <summary>"As a table"</summary>
+                    {Table::new("Journey", &["Day", "Time", "Place", "Minutes"], visits).view()}
+                </details>
+            },
+        )}
         <div class="board">
-            <section class="card maps"><div class="caption"><h2>{map_title}</h2></div>{Map::new("Map of where the case was", layout, marks).view()}</section>
-            {card("Places to clean", Table::new("Places to clean", &["Place", "Minutes"], places).when_empty("The case was not seen on campus on these days.").view())}
+            <section class="card maps">
+                <div class="caption">
+                    <h2>{map_title}</h2>
+                </div>
+                {Map::new("Map of where the case was", layout, marks).view()}
+            </section>
+            {card(
+                "Places to clean",
+                Table::new("Places to clean", &["Place", "Minutes"], places)
+                    .when_empty("The case was not seen on campus on these days.")
+                    .view(),
+            )}
         </div>
     }
     .into_any()
@@ -160,7 +180,11 @@ fn timeline(
         let bar = |class: String, minutes: std::ops::Range<u32>, all: u32, title: String, text: String| {
             let share = |minutes: u32| format!("{}%", (minutes * 10_000 / all) as f32 / 100.0);
             let text = if minutes.len() >= 50 { text } else { String::new() };
-            view! { <span class=class style:left=share(minutes.start) style:width=share(minutes.len() as u32) title=title>{text}</span> }
+            view! {
+                <span class=class style:left=share(minutes.start) style:width=share(minutes.len() as u32) title=title>
+                    {text}
+                </span>
+            }
         };
         let bars = edition.map(|edition| {
             let day = &edition.day;
@@ -185,10 +209,27 @@ fn timeline(
         });
         let toggle = move |_| chosen.update(|chosen| *chosen = Some(date).filter(|_| *chosen != Some(date)));
         view! {
-            <button type="button" class="quiet" aria-pressed=move || (chosen.get() == Some(date)).to_string() title="Show this day on the map" on:click=toggle>{words::short_date(date)}</button>
-            <div class="track" class:gap=edition.is_none() aria-hidden="true">{bars}</div>
+            <button
+                type="button"
+                class="quiet"
+                aria-pressed=move || (chosen.get() == Some(date)).to_string()
+                title="Show this day on the map"
+                on:click=toggle
+            >
+                {words::short_date(date)}
+            </button>
+            <div class="track" class:gap=edition.is_none() aria-hidden="true">
+                {bars}
+            </div>
         }
     };
     let hours = ["00:00", "06:00", "12:00", "18:00", "24:00"].map(|hour| view! { <span>{hour}</span> });
-    view! { <div class="timeline">{paper.dates().into_iter().map(row).collect_view()}<div class="hours" aria-hidden="true">{hours}</div></div> }.into_any()
+    view! {
+        <div class="timeline">
+            {paper.dates().into_iter().map(row).collect_view()}<div class="hours" aria-hidden="true">
+                {hours}
+            </div>
+        </div>
+    }
+    .into_any()
 }

@@ -35,7 +35,18 @@ pub async fn papers(ids: Option<String>) -> Result<Vec<Paper>, String> {
 }
 
 pub fn heading(title: String, lead: String) -> AnyView {
-    view! { <div class="heading"><div class="trail"><nav aria-label="Back"><a href=pages::CASES>"Cases"</a></nav><h1>{title}</h1></div><p>{lead}</p></div> }.into_any()
+    view! {
+        <div class="heading">
+            <div class="trail">
+                <nav aria-label="Back">
+                    <a href=pages::CASES>"Cases"</a>
+                </nav>
+                <h1>{title}</h1>
+            </div>
+            <p>{lead}</p>
+        </div>
+    }
+    .into_any()
 }
 
 pub fn page() -> AnyView {
