@@ -118,8 +118,9 @@ def test_a_restore_onto_the_same_stores_leaves_the_original_site_whole(tmp_path,
     site.dir = tmp_path / "restored"
     site.run("restore", tmp_path / "backup", *passphrase)
     site.run("erase", "--device", "nobody", "--yes")
-    for site.dir in (site.dir, original):
-        answers.conforms(site, history, oracle, rounds=1)
+    answers.conforms(site, history, oracle, rounds=1)
+    site.dir = original
+    answers.conforms(site, history, oracle, rounds=1)
 
 
 def test_a_site_moves_through_every_scheme_and_replaces_a_lost_store(tmp_path, history, oracle):

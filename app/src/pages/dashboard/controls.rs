@@ -64,7 +64,9 @@ fn search(view: View) -> AnyView {
     };
     let on_submit = move |event: leptos::ev::SubmitEvent| {
         event.prevent_default();
-        found.get_untracked().first().map(|&(id, _)| go(id));
+        if let Some(&(id, _)) = found.get_untracked().first() {
+            go(id);
+        }
     };
     let results = move || {
         found
