@@ -19,7 +19,7 @@ lint: setup
 	scripts/lint
 
 bench: build
-	@bash -c '. scripts/common.sh; have sqlite3 || apt_install sqlite3'
+	@bash -c '. scripts/common.sh; apt_install sqlite3 time'
 	cargo build --locked --release --bins --examples
 	scripts/python-env python bench/run.py $(ARGS)
 

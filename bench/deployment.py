@@ -1,7 +1,6 @@
 """A gateway and its stores, each a process of its own, and the questions that are timed on them."""
 
 import json
-import os
 import shutil
 import socket
 import statistics
@@ -51,23 +50,21 @@ class Deployment:
         return sorted(self.site.home.glob(f"store-{self.ports[0]}.sqlite*"))
 
     def load(self, data: Path) -> Figures:
-        usage = []
-
-        def run() -> None:
-            child = subprocess.Popen(
-                [QUEST, "import", "--dir", self.site.dir, data / "events.csv"], stdout=subprocess.DEVNULL
-            )
-            _, status, used = os.wait4(child.pid, 0)
-            assert status == 0
-            usage.append(used.ru_maxrss * 1024)
-
-        seconds = once(run)
+        # A child of this process would start with its peak, which holds the baselines' data.
+        peak = self.site.home / "peak"
+        line = ["time", "-f", "%M", "-o", peak, QUEST, "import", "--dir", self.site.dir, data / "events.csv"]
+        seconds = once(lambda: subprocess.run([str(word) for word in line], stdout=subprocess.DEVNULL, check=True))
         self.restart_stores()
         self.service = self.site.serve(self.port)
         stored, own = (
             sum(file.stat().st_size for file in files) for files in (self.store_files(), list(self.site.dir.iterdir()))
         )
-        return {"import": seconds, "import_memory": usage[0], "stored": stored, "gateway_stored": own}
+        return {
+            "import": seconds,
+            "import_memory": int(peak.read_text()) * 1024,
+            "stored": stored,
+            "gateway_stored": own,
+        }
 
     def ask(self, command: str, *words: object) -> tuple[float, Any]:
         """From the start of the process to its end, with the answer in a file."""

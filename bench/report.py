@@ -87,6 +87,18 @@ def sections(figures: Figures) -> dict[str, str]:
     more = {"contact_day": "Contact trace, 1 day", "contact100_day": "Contact trace, 100 cases, 1 day"}
     return {
         "machine": f"The figures are from one machine ({figures['machine']}), on {main['events']:,} simulated events over 14 days.",
+        "headlines": table(
+            [
+                f"{main['events'] / 1e6:.0f} million simulated events, 14 days",
+                "DuckDB, plaintext",
+                "cQuest",
+                "iQuest, four stores",
+            ],
+            *[
+                [title, seconds(duck[key]), *[seconds(main[scheme][key]["warm"]) for scheme in two]]
+                for key, title in QUESTIONS.items()
+            ],
+        ),
         "queries": table(
             ["Warm, over 14 days", "DuckDB", "Indexed SQLite", *STORES],
             *warm,
@@ -178,18 +190,15 @@ def sections(figures: Figures) -> dict[str, str]:
 
 
 def write(figures: Figures) -> str:
-    main, page, parts = figures["queries"], ROOT / "docs/performance.md", sections(figures)
+    main, parts = figures["queries"], sections(figures)
     times = {
         title: {"DuckDB, plaintext": main["duckdb"][key]} | {scheme: main[scheme][key]["warm"] for scheme in STORES}
         for key, title in QUESTIONS.items()
     }
     plot("times", "Time to answer over 14 days, warm (logarithmic scale)", times, seconds)
-    page.write_text(
-        re.sub(
-            r"<!-- (\w+) -->.*?<!-- end -->",
-            lambda found: f"<!-- {found[1]} -->\n{parts[found[1]]}\n<!-- end -->",
-            page.read_text(),
-            flags=re.S,
+    marked = re.compile(r"<!-- (\w+) -->.*?<!-- end -->", re.S)
+    for page in (ROOT / "docs/performance.md", ROOT / "README.md"):
+        page.write_text(
+            marked.sub(lambda found: f"<!-- {found[1]} -->\n{parts[found[1]]}\n<!-- end -->", page.read_text())
         )
-    )
     return "\n\n".join(parts.values())

@@ -84,7 +84,7 @@ impl Report<'_> {
             time,
             device: parse_mac(self.mac).and(DeviceId::new(self.mac)).ok_or("the client's MAC is missing or damaged")?,
             kind: if self.joins { Kind::Join { timeout: timeout.unwrap_or(TIMEOUT_WITH_LEAVES) } } else { Kind::Leave },
-            ap: Some(self.ap.trim()).filter(|ap| !ap.is_empty()).map(crate::text::composed),
+            ap: non_empty(&crate::text::composed(self.ap.trim())),
             radio: non_empty(&canonical(self.radio)),
             account: Account::new(self.account),
             address: self.address.parse().ok().filter(|address: &IpAddr| !address.is_unspecified()),

@@ -131,7 +131,8 @@ pub fn event(
             length => Kind::Join { timeout: length.min(MAX_TIMEOUT) },
         }
     };
-    let (ap, radio, ssid) = (non_empty(ap), non_empty(radio).map(|radio| canonical(&radio)), non_empty(ssid));
+    let (ap, radio, ssid) =
+        (non_empty(&crate::text::composed(ap)), non_empty(radio).map(|radio| canonical(&radio)), non_empty(ssid));
     Ok(Event {
         time: start,
         device,
