@@ -7,6 +7,9 @@ use quest_wire::field::{self, P};
 
 use super::Kernel;
 
+/// Vectors to fetch ahead in each row, which runs on into the next block of its stream.
+const AHEAD: usize = 32;
+
 pub fn kernel() -> Option<Kernel> {
     is_x86_feature_detected!("avx2").then_some(Kernel {
         name: "AVX2",
@@ -25,6 +28,9 @@ fn accumulate(sum: &mut [u32], weights: [u32; 4], rows: [&[u32]; 4]) {
     let weight = |i: usize| _mm256_set1_epi32(weights[i] as i32);
     let (wa, wb, wc, wd) = (weight(0), weight(1), weight(2), weight(3));
     for (i, vector) in vectors.iter_mut().enumerate() {
+        for row in [a, b, c, d] {
+            _mm_prefetch::<_MM_HINT_T0>(row.as_ptr().wrapping_add(i + AHEAD).cast());
+        }
         // The multiplier reads the even elements, so the odd ones are shifted down and summed apart.
         let before = load(vector);
         let mut even = _mm256_and_si256(before, _mm256_set1_epi64x(0xffff_ffff));

@@ -34,14 +34,14 @@ impl Kernel {
         Self::PORTABLE
     }
 
-    /// Adds four stripes of `table`, from stripe `first` on, into the slots of `sums`. Each stripe has one
+    /// Adds four stripes of `table` into the slots of `sums`. Each stripe has one
     /// block for each slot, so a slot takes four blocks for one reduction.
     fn add_stripes(
         self,
         sums: &mut [u32],
         table: &[u32],
         width: usize,
-        first: usize,
+        stripes: [usize; 4],
         shifts: [usize; 4],
         weights: &[u32],
     ) {
@@ -49,7 +49,7 @@ impl Kernel {
         for (slot, sum) in sums.chunks_exact_mut(width).enumerate() {
             let blocks: [usize; 4] = from_fn(|i| {
                 let within = if slot >= shifts[i] { slot - shifts[i] } else { slot + slots - shifts[i] };
-                (first + i) * slots + within
+                stripes[i] * slots + within
             });
             // Past the table's end, any block will do at weight zero.
             let rows = blocks.map(|block| &table[block.min(weights.len() - 1) * width..][..width]);
@@ -81,10 +81,12 @@ pub fn scan(kernel: Kernel, table: &[u32], width: usize, slots: usize, selection
     let per_core = stripes.div_ceil(rayon::current_num_threads()).next_multiple_of(4).max(4);
     let part = |start: usize| {
         let mut answer = vec![0; selections.len() * slots * width];
-        for first in (start..stripes.min(start + per_core)).step_by(4) {
+        // One stripe from each quarter of a core's share, which makes four streams that are each read in order.
+        for first in start..start + per_core / 4 {
+            let four: [usize; 4] = from_fn(|i| first + i * (per_core / 4));
             for (sums, selection) in answer.chunks_exact_mut(slots * width).zip(selections) {
-                let shifts = from_fn(|i| selection.shifts.get(first + i).map_or(0, |&shift| shift as usize));
-                kernel.add_stripes(sums, table, width, first, shifts, &selection.weights);
+                let shifts = four.map(|stripe| selection.shifts.get(stripe).map_or(0, |&shift| shift as usize));
+                kernel.add_stripes(sums, table, width, four, shifts, &selection.weights);
             }
         }
         answer
@@ -113,7 +115,7 @@ pub fn matching(kernel: Kernel, digits: &[u32], table: &[u32], lanes: usize, pat
             for (sums, pattern) in answer.chunks_exact_mut(lanes * width).zip(patterns.chunks_exact(UNARY_LEN)) {
                 kernel.match_weights(digits, start..start + len, pattern, &mut matches);
                 for first in (0..len.div_ceil(lanes)).step_by(4) {
-                    kernel.add_stripes(sums, tile, width, first, [0; 4], &matches[0]);
+                    kernel.add_stripes(sums, tile, width, from_fn(|i| first + i), [0; 4], &matches[0]);
                 }
             }
         }
