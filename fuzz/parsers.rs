@@ -41,7 +41,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         "tables" => {
             events(bytes, None);
             _ = Text::open(bytes, None).and_then(|text| access_points::read(text, &[]));
-            _ = Text::open(bytes, None).and_then(|text| cases::read(text, OPTIONS.clock.clone()));
+            _ = Text::open(bytes, None).and_then(|text| cases::read(text, &[], OPTIONS.clock.clone()));
         }
         "syslog" => {
             events(bytes, Some(Format::Syslog));

@@ -5,7 +5,7 @@ use quest_wire::calendar::Date;
 use crate::Error;
 use crate::error::quoted;
 use crate::identity::parse_mac;
-use crate::table::{Column, OVERFLOW, Row, Table};
+use crate::table::{Column, Mapping, OVERFLOW, Row, Table};
 use crate::text::Text;
 use crate::time::{BadTime, Clock};
 
@@ -27,8 +27,8 @@ pub struct Listed {
 }
 
 /// Any fault refuses the whole list, since a case that is passed over is a missed contact.
-pub fn read(text: Text, mut clock: Clock) -> Result<Vec<Listed>, Error> {
-    let (mut table, mut cases) = (Table::open(text, &COLUMNS, &[])?, Vec::new());
+pub fn read(text: Text, mapping: &[Mapping], mut clock: Clock) -> Result<Vec<Listed>, Error> {
+    let (mut table, mut cases) = (Table::open(text, &COLUMNS, mapping)?, Vec::new());
     while let Some(row) = table.next_row()? {
         cases.push(case(&row, &mut clock)?);
     }

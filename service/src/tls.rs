@@ -39,6 +39,7 @@ fn roots(authority: Option<&Path>) -> Result<RootCertStore> {
 
 /// With `clients`, every client needs a certificate from that authority.
 pub fn acceptor(certificate: &Path, key: &Path, clients: Option<&Path>) -> Result<Acceptor> {
+    std::fs::File::open(key).with_context(|| format!("cannot open {}", key.display()))?;
     // The parser's own message could quote the key.
     let private = PrivateKeyDer::from_pem_file(key).ok();
     let private = private.with_context(|| format!("cannot read a private key in PEM from {}", key.display()))?;

@@ -14,6 +14,7 @@ from harness.chromium import sign_in
 from harness.history import Event, History, campus_file, load, midnight, stamp
 from harness.oracle import Oracle
 from harness.pages import dots, exported, full_name, settles, shown
+from harness.process import eventually
 from harness.product import STORES, Client, Site
 
 ZONE, DAY, WEEK_BEFORE, EPOCH = "Europe/Berlin", date(2026, 3, 10), date(2026, 3, 3), 53
@@ -177,6 +178,29 @@ def test_a_new_site_is_set_up_in_the_browser_and_then_follows_live_events(page, 
     load(site, [Event(f"more{number}", "lab-1", int(time.time()) - ago) for number in range(9) for ago in (0, 300)])
     page.goto(f"{service.origin}/limits?level=building")
     settles(lambda: [row[:3] for row in shown(page, "Over now")], [["Lab", "12", "10"]])
+
+
+def test_the_public_page_shows_each_buildings_band(tmp_path, page):
+    # People, capacity, and the band that they make.
+    buildings = {
+        "A": (10, 10, "Quiet"),
+        "B": (12, 49, "Quiet"),
+        "C": (12, 48, "Moderate"),
+        "D": (12, 24, "Busy"),
+        "E": (12, 15, "Packed"),
+    }
+    site, now = Site(tmp_path), int(time.time())
+    rows = [(name, name, "", "", capacity) for name, (_, capacity, _) in buildings.items()]
+    site.init("--access-points", site.write(campus_file(rows)), "--epoch-minutes", 5)
+    site.add_account("staff")
+    present = [(f"{name}{number}", name) for name, (people, *_) in buildings.items() for number in range(people)]
+    load(site, [Event(*each, now + ahead) for each in present for ahead in range(-900, 600, 120)])
+    service = site.serve()
+    service.client("staff").call("public/switch", {"on": True})
+    eventually(lambda: service.client().call("public")["buildings"])
+    page.goto(f"{service.origin}/public")
+    expect(page.locator(".place b")).to_have_text(list(buildings))
+    expect(page.locator(".line .band")).to_have_text([band for *_, band in buildings.values()])
 
 
 def test_the_map_and_the_slider_work_by_keyboard(page, campus):

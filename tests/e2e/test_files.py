@@ -182,7 +182,8 @@ def test_case_lists_in_any_form(tmp_path):
         ],
     )
     american = "Username,MAC,First day,Last day\nu1,,3/2/2026,3/4/2026\n,0200.5e10.0001,3/1/2026,3/2/2026\n"
-    for content, flags in [(table(rows), []), (workbook(rows), []), (american, ["--date-order", "mdy"])]:
+    renamed = (american.replace("First day", "Onset"), ["--date-order", "mdy", "--column", "from=Onset"])
+    for content, flags in [(table(rows), []), (workbook(rows), []), (american, ["--date-order", "mdy"]), renamed]:
         signed = json.loads(site.sign("sign-list", site.write(content), *flags).read_text())
         assert [(case["accounts"], case["devices"], case["from"], case["to"]) for case in signed] == [
             (["u1"], [], "2026-03-02", "2026-03-04"),

@@ -28,11 +28,23 @@ def test_kills_at_random_moments_give_the_old_answer_the_new_one_or_an_error(tmp
     load(site, events := history.events)
     began = time.monotonic()
     load(site, events)
-    length, old, kills = time.monotonic() - began, Oracle(events).occupancy("region"), []
+    length, case, kills = time.monotonic() - began, (history.days[0], history.days[-1], [mac(5000 + len(events))]), []
+    occupancy, trace = ("occupancy", "--from", "2026-01-01", "--to", "2026-12-01"), ("trace", site.case(*case))
 
-    def answer():
-        done = site.run("occupancy", "--from", "2026-01-01", "--to", "2026-12-01", "--json", status=None)
-        return answers.occupancy_rows(json.loads(done.stdout)) if done.returncode == 0 else None
+    def right():
+        oracle = Oracle(events)
+        return {occupancy: oracle.occupancy("region"), trace: sorted(oracle.trace([case])[1].values())}
+
+    def check(*states, may_fail=False):
+        for question in (occupancy, trace):
+            done = site.run(*question, "--json", status=None if may_fail else 0)
+            if done.returncode == 0:
+                answer = json.loads(done.stdout)
+                overlaps = sorted(contact["overlap_minutes"] for contact in answer.get("contacts", []))
+                found = overlaps if question == trace else answers.occupancy_rows(answer)
+                assert found in [state[question] for state in states]
+
+    old = right()
 
     while len(kills) < 30:
         # Someone new on every day, who stays past midnight, so that half an import would show.
@@ -41,19 +53,19 @@ def test_kills_at_random_moments_give_the_old_answer_the_new_one_or_an_error(tmp
             for day in history.days
         ]
         events = events + batch
-        new, victim = Oracle(events).occupancy("region"), rng.choice([None, rng.randrange(len(stores))])
+        new, victim = right(), rng.choice([None, rng.randrange(len(stores))])
         importing = Process([QUEST, "import", "--dir", site.dir, *map(site.write, files(batch))])
         time.sleep(rng.uniform(0, length))
         if importing.child.poll() is None:
             kills.append(victim)
             (importing if victim is None else stores[victim]).kill()
-        assert answer() in (old, new, None)
+        check(old, new, may_fail=True)
         importing.child.wait()
         if victim is not None and stores[victim].child.poll() is not None:
             stores[victim] = site.start_store(victim, ports[victim])
-        assert answer() in ((new,) if importing.child.returncode == 0 else (old, new))
+        check(new, new if importing.child.returncode == 0 else old)
         load(site, batch)
-        assert answer() == (old := new)
+        check(old := new)
     assert 5 < kills.count(None) < 25
     answers.conforms(site, history, Oracle(events), rounds=1)
 

@@ -11,7 +11,7 @@ use quest_service::Stop;
 use super::sink::Receipt;
 use super::{Meter, Setting};
 use crate::config::{Kind, Source, WhoseClock};
-use crate::event::{Event, MINUTE, Micros, SECOND};
+use crate::event::{Event, Micros, SECOND};
 use crate::identity::{DeviceId, parse_mac};
 use crate::{Options, Outcome};
 
@@ -86,8 +86,7 @@ impl Feed {
     }
 
     pub(super) fn is_too_old(&self, event: &Event, now: Micros) -> bool {
-        let days_old = (now - event.time) / (24 * 60 * MINUTE);
-        !self.goes_by_receipt() && self.setting.retention_days.is_some_and(|days| days_old > days.into())
+        !self.goes_by_receipt() && self.setting.is_too_old(event, now)
     }
 
     /// Queues the events among some outcomes, in the order in which they came.
@@ -105,10 +104,7 @@ impl Feed {
                             // A microsecond apart, or a leave would be put before the join that it follows.
                             event.time = now + events.len() as i64;
                         }
-                        figures.held += u64::from(event.time > now + MINUTE);
-                        if self.is_too_old(&event, now) {
-                            *figures.rejected.entry(TOO_OLD.into()).or_default() += 1;
-                        } else {
+                        if self.setting.keeps(&event, now, figures) {
                             events.push(event);
                         }
                     }

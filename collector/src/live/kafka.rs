@@ -186,7 +186,11 @@ impl Consumer {
                 .unwrap_or_else(|_| vec![Outcome::Rejected("a record could not be read")])
             {
                 match outcome {
-                    Outcome::Event(event) => events.push(event),
+                    Outcome::Event(event) => self.meter.update(|figures| {
+                        if self.setting.keeps(&event, options.now.as_microsecond(), figures) {
+                            events.push(event);
+                        }
+                    }),
                     Outcome::Other => self.meter.update(|figures| figures.other += 1),
                     Outcome::Rejected(reason) => self.meter.reject(reason),
                 }

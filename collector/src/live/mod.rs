@@ -23,6 +23,7 @@ use meter::Meter;
 pub use sink::{Delivery, Drain, Position, Sink, sink};
 
 use crate::config::{Kind, Source};
+use crate::event::{Event, MINUTE, Micros};
 
 /// What all of a process's sources share.
 #[derive(Clone)]
@@ -33,6 +34,23 @@ pub struct Setting {
     pub zone: TimeZone,
     /// Older events are rejected.
     pub retention_days: Option<u32>,
+}
+
+impl Setting {
+    fn is_too_old(&self, event: &Event, now: Micros) -> bool {
+        let days_old = (now - event.time) / (24 * 60 * MINUTE);
+        self.retention_days.is_some_and(|days| days_old > days.into())
+    }
+
+    /// Whether an event is young enough to keep. One that is not, or that is dated in the future, is counted.
+    fn keeps(&self, event: &Event, now: Micros, figures: &mut Figures) -> bool {
+        figures.held += u64::from(event.time > now + MINUTE);
+        let is_too_old = self.is_too_old(event, now);
+        if is_too_old {
+            *figures.rejected.entry(feed::TOO_OLD.into()).or_default() += 1;
+        }
+        !is_too_old
+    }
 }
 
 /// The figures of the sources that have been started.

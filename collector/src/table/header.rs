@@ -91,7 +91,7 @@ impl Header {
         let best = candidates.min_by_key(fit).ok_or_else(|| Error::File("the file is empty".into()))?;
         if let Some(first) = missing(&best).first() {
             let needs = missing(&best).join(" or ");
-            let hint = format!("if it has another name, give that with --column {first}=HEADING");
+            let hint = format!("if it has another name, rename it, or give that with --column {first}=HEADING");
             return Err(match best.places.iter().flatten().count() {
                 0 if head.contains('\u{fffd}') => Error::File(NOT_UTF8.into()),
                 0 => Error::File(format!("found no header with a column for {needs}; {hint}")),

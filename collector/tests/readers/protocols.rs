@@ -57,6 +57,22 @@ fn a_trap_is_read_by_its_oids() {
 }
 
 #[test]
+fn a_damaged_trap_names_a_whole_mac_or_no_client() {
+    let original = b"9.9.599.0.8\n9.9.599.1.3.1.1.8.97.98.99.100.101.102=ABCDEF\n9.9.513.1.1.1.1.5.0=Hall";
+    let read = |bytes: &[u8]| {
+        let text = String::from_utf8_lossy(bytes);
+        let arcs = |oid: &str| format!("1.3.6.1.4.1.{oid}").split('.').flat_map(str::parse).collect::<Vec<u32>>();
+        let pairs: Vec<_> =
+            text.lines().filter_map(|line| line.split_once('=')).map(|(oid, value)| (arcs(oid), value)).collect();
+        let bindings: Vec<_> =
+            pairs.iter().map(|(oid, value)| Binding { oid, bytes: Some(value.as_bytes()), number: None }).collect();
+        Traps::default().event(&arcs(text.lines().next()?), &bindings, 0, None).ok()?
+    };
+    assert!(read(original).is_some());
+    damaged(original, |bytes| read(bytes).is_none_or(|event| event.device.as_str().len() == 17));
+}
+
+#[test]
 fn polls_become_joins_and_leaves_and_a_long_stay_is_renewed() {
     let mut present = Present::default();
     let mut poll = |minute: i64, aps: &[&str]| {
@@ -109,7 +125,8 @@ fn a_damaged_case_list_names_someone_in_every_case_or_is_refused() {
     damaged(
         b"account;device;from;to\nu1;;2026-03-02;13.03.2026\n;02005e100001 02005e100002;2026-03-02;2026-03-02\n",
         |bytes| {
-            let read = Text::open(bytes, None).and_then(|text| cases::read(text, Clock::new(jiff::tz::TimeZone::UTC)));
+            let read =
+                Text::open(bytes, None).and_then(|text| cases::read(text, &[], Clock::new(jiff::tz::TimeZone::UTC)));
             read.unwrap_or_default().iter().all(|case| case.devices.len() + case.accounts.len() > 0)
         },
     );

@@ -86,6 +86,37 @@ fn an_unclosed_quotation_mark_does_not_swallow_rows_unseen() {
     assert_eq!(message, "line 2: a stray quotation mark joins several rows");
 }
 
+fn workbook(sheet: &[u8]) -> Vec<u8> {
+    let relation = |kind: &str, target: &str| {
+        let kind = format!("http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}");
+        format!(r#"<Relationships><Relationship Id="r" Type="{kind}" Target="{target}"/></Relationships>"#)
+    };
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, content) in [
+        ("_rels/.rels", relation("officeDocument", "xl/workbook.xml").as_bytes()),
+        ("xl/workbook.xml", br#"<workbook><sheets><sheet name="s" r:id="r"/></sheets></workbook>"#),
+        ("xl/_rels/workbook.xml.rels", relation("worksheet", "worksheets/s.xml").as_bytes()),
+        ("xl/worksheets/s.xml", sheet),
+    ] {
+        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        std::io::Write::write_all(&mut archive, content).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+#[test]
+fn a_damaged_workbook_gives_no_more_rows_than_it_has() {
+    let sheet = br#"<worksheet><dimension ref="A1:C2"/><sheetData>
+        <row r="1"><c r="A1" t="str"><v>device</v></c><c r="B1" t="str"><v>ap</v></c><c t="str"><v>time</v></c></row>
+        <row r="2"><c r="A2" t="inlineStr"><is><t>d</t></is></c><c r="B2"><v>7</v></c><c r="C2"><v>46083.5</v></c></row>
+        </sheetData></worksheet>"#;
+    assert_eq!(outcomes(workbook(sheet), &options()), ["2026-03-02T11:00:00Z d join/30 7"]);
+    crate::damaged(sheet, |sheet| lines(workbook(sheet), &options()).unwrap_or_default().len() <= 3);
+    crate::damaged(&workbook(sheet), |file| {
+        lines(file, &options()).unwrap_or_default().iter().filter(|(_, words)| words.contains("join")).count() <= 1
+    });
+}
+
 #[test]
 fn damaged_tables_are_read_to_the_end() {
     survives_damage(CLEAN);

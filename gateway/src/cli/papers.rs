@@ -6,7 +6,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 use clap::{ArgGroup, Args, Subcommand};
 use jiff::Timestamp;
 use quest_api::publishing::TrustedPublisher;
-use quest_collector::text::{Encoding, Text, parse_encoding};
+use quest_collector::text::Text;
 use quest_collector::time::{Clock, DateOrder};
 use quest_crypto::paper::{self, Body, KeyFile, Order, Paper};
 use quest_wire::calendar::Date;
@@ -15,6 +15,7 @@ use zeroize::Zeroizing;
 
 use super::output::{Rows, count, say, tell};
 use super::passphrase::Passphrase;
+use super::setup::Reading;
 use super::{Dir, actor};
 use crate::input::{open, read_text};
 use crate::site::files;
@@ -155,9 +156,9 @@ pub enum Case {
         #[command(flatten)]
         signer: Signer,
         file: PathBuf,
-        /// For a file that is not Unicode, such as windows-1252
-        #[arg(long, value_name = "NAME", value_parser = parse_encoding)]
-        encoding: Option<&'static Encoding>,
+        #[command(flatten)]
+        reading: Reading,
+        /// For dates such as 03/04/2026
         #[arg(long, value_name = "dmy|mdy")]
         date_order: Option<DateOrder>,
     },
@@ -215,11 +216,11 @@ impl Case {
             Self::Order { signer, building, floor, region, date } => {
                 signer.sign(one(Body::Order(Order { building, floor, region, date }), "the order"))
             }
-            Self::SignList { signer, file, encoding, date_order } => {
+            Self::SignList { signer, file, reading, date_order } => {
                 let mut clock = Clock::new(jiff::tz::TimeZone::UTC);
                 clock.date_order = date_order;
-                let rows = Text::open(open(&file)?, encoding)
-                    .and_then(|text| quest_collector::cases::read(text, clock))
+                let rows = Text::open(open(&file)?, reading.encoding)
+                    .and_then(|text| quest_collector::cases::read(text, &reading.column, clock))
                     .with_context(|| file.display().to_string())?;
                 let body = |row: quest_collector::cases::Listed| {
                     (

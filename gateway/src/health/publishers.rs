@@ -90,7 +90,7 @@ impl Site {
             list.file.encoding.as_deref().map(parse_encoding).transpose().map_err(|why| refusal!("encoding: {why}"))?;
         let read = move || {
             Text::open_within(&list.file.bytes[..], encoding, 16 << 20)
-                .and_then(|text| quest_collector::cases::read(text, clock))
+                .and_then(|text| quest_collector::cases::read(text, &[], clock))
         };
         let rows = tokio::task::spawn_blocking(read).await?.map_err(|error| refusal!("{}: {error}", list.file.name))?;
         require!(rows.len() <= MAX_LISTED, "a list may have {MAX_LISTED} cases at most");
