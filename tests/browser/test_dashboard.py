@@ -186,8 +186,8 @@ def test_the_public_page_shows_each_buildings_band(tmp_path, page):
         "A": (10, 10, "Quiet"),
         "B": (12, 49, "Quiet"),
         "C": (12, 48, "Moderate"),
-        "D": (12, 24, "Busy"),
-        "E": (12, 15, "Packed"),
+        "D": (24, 48, "Busy"),
+        "E": (40, 50, "Packed"),
     }
     site, now = Site(tmp_path), int(time.time())
     rows = [(name, name, "", "", capacity) for name, (_, capacity, _) in buildings.items()]
