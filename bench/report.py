@@ -133,7 +133,7 @@ def sections(figures: Figures) -> dict[str, str]:
             ["Peak memory of `quest serve`", *each(lambda own: size(own["serve_memory"]))],
         ),
         "history": table(
-            [f"{long['events']:,} events over 65 days", *two],
+            [f"{long['events']:,} events over {long['days']} days", *two],
             ["Import", *[seconds(long[scheme]["import"]) for scheme in two]],
             [
                 "Per event, against 14 days",

@@ -57,8 +57,9 @@ def queries(work: Path, schemes: list[str]) -> Figures:
 
 
 def history(work: Path, schemes: list[str]) -> Figures:
-    data, events = simulate(work / "data", days=65)
-    figures: Figures = {"events": events}
+    days = 70  # Whole weeks, like the short history, and enough of them to pass 50 million events.
+    data, events = simulate(work / "data", days=days)
+    figures: Figures = {"events": events, "days": days}
     expected = Expected(plaintext.Duck(data, work / "duck.db", END + 86400))
     for scheme in schemes:
         with Deployment(work / scheme, data, scheme) as deployment:
