@@ -145,6 +145,8 @@ impl Layout {
         let Some(main) = clusters.first().and_then(Cluster::bounds) else { return };
         let margin = main.size()[0].max(main.size()[1]).max(200.0) * 0.05;
         let mut corner = [main.1[0] + 2.0 * margin, main.0[1] + margin];
+        // The main campus's backdrop stops short of the frames, where it would pass for another campus's.
+        let edge = if clusters.len() > 1 { corner[0] } else { f64::INFINITY };
         for (number, cluster) in clusters.into_iter().enumerate() {
             let Some(own) = cluster.bounds() else { continue };
             let shift =
@@ -155,9 +157,11 @@ impl Layout {
                 self.frames.push((frame, format!("{:.0} km away", distance(main.centre(), own.centre()) / 1000.0)));
                 corner[1] = frame.1[1] + 1.5 * margin;
             }
-            let is_inside =
-                |point: &Point| (0..2).all(|axis| (frame.0[axis]..=frame.1[axis]).contains(&moved(*point)[axis]));
-            for (ring, own) in cluster.rings.iter().filter(|(ring, _)| number == 0 || ring.iter().all(is_inside)) {
+            let is_inside = |point: &Point| match number {
+                0 => point[0] < edge,
+                _ => (0..2).all(|axis| (frame.0[axis]..=frame.1[axis]).contains(&moved(*point)[axis])),
+            };
+            for (ring, own) in cluster.rings.iter().filter(|(ring, _)| ring.iter().all(is_inside)) {
                 let points: Vec<String> = ring
                     .iter()
                     .map(|&point| moved(point))
