@@ -1,5 +1,6 @@
 //! Finds a table's header, and its separator with it.
 
+use std::io::{Cursor, SeekFrom};
 use std::str::FromStr;
 
 use crate::Error;
@@ -47,6 +48,18 @@ pub(super) fn dialect(separator: u8) -> csv::ReaderBuilder {
     builder
 }
 
+/// Each line that may be the header, read on its own: its number and its cells.
+fn title_rows(head: &str, separator: u8) -> impl Iterator<Item = (u64, Vec<String>)> {
+    // Making a reader costs far more than reading a line, so one is rewound onto each.
+    let mut reader = dialect(separator).from_reader(Cursor::new(""));
+    (1..).zip(head.lines().take(TITLE_LINES)).filter_map(move |(line, text)| {
+        *reader.get_mut() = Cursor::new(text);
+        reader.seek_raw(SeekFrom::Start(0), csv::Position::new()).ok()?;
+        let record = reader.records().next()?.ok()?;
+        Some((line, record.iter().map(|name| trim(name).into()).collect()))
+    })
+}
+
 impl Column {
     /// Where it is among some [`simplified`] names.
     pub(crate) fn place(&self, names: &[String], mapping: &[Mapping]) -> Option<usize> {
@@ -77,17 +90,19 @@ impl Header {
             let absent = columns.iter().zip(&header.places).filter(|(column, place)| place.is_none() && needed(column));
             absent.map(|(column, _)| column.name).collect()
         };
-        let lines = (1..).zip(head.lines().take(TITLE_LINES));
-        let candidates = lines.flat_map(|(line, text)| {
-            SEPARATORS.iter().filter_map(move |&separator| {
-                let record = dialect(separator).from_reader(text.as_bytes()).into_records().next()?.ok()?;
-                let names: Vec<String> = record.iter().map(|name| trim(name).into()).collect();
+        let candidates = SEPARATORS.iter().flat_map(|&separator| {
+            title_rows(head, separator).map(move |(line, names)| {
                 let simple: Vec<String> = names.iter().map(|name| simplified(name)).collect();
-                let place_of = |column: &Column| column.place(&simple, mapping);
-                Some(Self { line, separator, places: columns.iter().map(place_of).collect(), names })
+                Self {
+                    line,
+                    separator,
+                    places: columns.iter().map(|column| column.place(&simple, mapping)).collect(),
+                    names,
+                }
             })
         });
-        let fit = |header: &Self| (missing(header).len(), usize::MAX - header.places.iter().flatten().count());
+        let fit =
+            |header: &Self| (missing(header).len(), usize::MAX - header.places.iter().flatten().count(), header.line);
         let best = candidates.min_by_key(fit).ok_or_else(|| Error::File("the file is empty".into()))?;
         if let Some(first) = missing(&best).first() {
             let needs = missing(&best).join(" or ");
