@@ -4,6 +4,7 @@ import json
 import statistics
 from pathlib import Path
 
+from bare_page import bare_page
 from deployment import Deployment
 from harness.chromium import chromium, sign_in
 from harness.product import ROOT, Site
@@ -12,16 +13,30 @@ from workload import CASES, FIRST, LAST, Expected, simulate
 
 # A task that is queued from an animation frame runs once that frame has been drawn.
 DRAWN = "await new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
-CLICK = f"""async link => {{
-    const began = performance.now();
-    const listed = new Promise(done => {{
-        const observer = new MutationObserver(() => document.querySelector('.contacts td') && done());
-        observer.observe(document.body, {{childList: true, subtree: true}});
-    }});
-    link.click();
-    await listed;
+UNTIL = """const until = find => find() || new Promise(done => {
+    const observer = new MutationObserver(() => find() && (observer.disconnect(), done(find())));
+    observer.observe(document, {childList: true, subtree: true});
+})"""
+CLICK = f"""async id => {{
+    {UNTIL};
+    const link = () => document.querySelector(`a[href$="${{id}}"]`);
+    const more = () => [...document.querySelectorAll('button')].find(button => /Show more/.test(button.textContent));
+    await until(() => link() || more());
+    while (!link()) {{
+        more().click();
+        {DRAWN};
+    }}
     {DRAWN};
-    return (performance.now() - began) / 1000;
+    const began = performance.now();
+    link().click();
+    await until(() => document.querySelector('.contacts td'));
+    {DRAWN};
+    const seconds = (performance.now() - began) / 1000;
+    const texts = selector => [...document.querySelectorAll(selector)].map(element => element.innerText);
+    const shown = [seconds, texts('.figures dd')[0], texts('.contacts td:nth-child(3)')];
+    history.back();
+    await until(() => !document.querySelector('.contacts td'));
+    return shown;
 }}"""
 STEP = f"""async (slider, epoch) => {{
     const began = performance.now();
@@ -36,21 +51,18 @@ def click_to_list(deployment: Deployment, expected: Expected) -> Figures:
     site, times = deployment.site, []
     cases = [site.case(FIRST, LAST, [device]) for device in CASES[:5]]
     site.run("case file", *cases)
+    url = f"{deployment.service.origin}/cases"
     with chromium() as browser:
-        page = browser.new_page()
-        sign_in(page, f"{deployment.service.origin}/cases")
+        sign_in(signed_in := browser.new_page(), url)
+        cookies = signed_in.context.cookies()
+    with bare_page() as page:
+        page.call("Storage.setCookies", cookies=cookies)
+        page.call("Page.navigate", url=url)
         for device, case in list(zip(CASES, cases, strict=False)) * 4:
-            link = page.locator(f'a[href$="{json.loads(case.read_text())["id"]}"]')
-            page.get_by_role("table", name="Cases").wait_for()
-            while not link.count():
-                page.get_by_role("button", name="Show more").click()
-            times.append(link.evaluate(CLICK))
+            seconds, count, longest = page.evaluate(CLICK, json.loads(case.read_text())["id"])
             overlaps = sorted(expected.trace((device,), 14)[1].values(), reverse=True)
-            assert page.locator(".figures dd").first.inner_text() == f"{len(overlaps):,}"
-            assert page.locator(".contacts td:nth-child(3)").all_inner_texts() == [
-                str(minutes) for minutes in overlaps[:10]
-            ]
-            page.go_back()
+            assert (count, longest) == (f"{len(overlaps):,}", [str(minutes) for minutes in overlaps[:10]])
+            times.append(seconds)
     return {"cold": round(times[0], 4), "warm": round(statistics.median(times[5:]), 4)}
 
 
